@@ -1,0 +1,97 @@
+"""What lbbd asks of a MILP solver."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+
+class Variable(NamedTuple):
+    """A column. The default is a binary that costs nothing."""
+
+    lower: float = 0.0
+    upper: float = 1.0
+    cost: float = 0.0
+    integer: bool = True
+
+
+class Row(NamedTuple):
+    """``lower ≤ Σ coefficient · column ≤ upper``, with ``terms`` from column to coefficient."""
+
+    terms: dict[int, float]
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+@dataclass
+class Program:
+    """A MILP to minimise."""
+
+    variables: list[Variable] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+
+    def add_variable(self, variable: Variable) -> int:
+        self.variables.append(variable)
+        return len(self.variables) - 1
+
+
+class Callbacks:
+    """How a caller steers a solve. An exception raised here stops the solve and is raised again."""
+
+    lazy = False
+    """Whether `separate` is in use."""
+
+    def cutoff(self) -> float:
+        """Return the objective above which solutions are of no interest. It may fall during a solve."""
+        return math.inf
+
+    def separate(self, values: Sequence[float]) -> None:
+        """Reject an integer solution, by appending rows and perhaps binaries to the program.
+
+        A lazy solve accepts no solution. It ends when nothing is left below the cutoff.
+        """
+        raise NotImplementedError
+
+    def found(self, values: Sequence[float]) -> None:
+        """Take note of an improving solution of a solve that is not lazy."""
+
+    def poll(self, bound: float, nodes: int) -> bool:
+        """Take note of the bound on solutions below the cutoff, and return True to stop the solve."""
+        return False
+
+
+class Outcome(NamedTuple):
+    """How a solve ended.
+
+    ``finished`` means that the tree is exhausted: ``values`` is optimal or, if it is None, no solution
+    lies below the cutoff. ``bound`` holds for the solutions below the cutoff; it is infinite if there is none.
+    """
+
+    finished: bool
+    bound: float
+    values: Sequence[float] | None
+    nodes: int
+
+
+class BackendError(RuntimeError):
+    """A backend failed."""
+
+
+class LicenceError(BackendError):
+    """Gurobi's licence is missing, has expired or is too small for the model."""
+
+
+class Backend(Protocol):
+    """A MILP solver. It keeps nothing between solves: all that was learned is in the program."""
+
+    @property
+    def name(self) -> str: ...
+
+    def solve(
+        self, program: Program, callbacks: Callbacks, *, time_limit: float, seed: int = 0, threads: int = 1
+    ) -> Outcome:
+        """Minimise to a gap of zero."""
+        ...
+
+    def close(self) -> None:
+        """Give back the licence, if one was taken."""

@@ -1,0 +1,5 @@
+"""The one exception for input that cannot be used."""
+
+
+class InputError(ValueError):
+    """A file, value or option cannot be used. The message names the place and the cause."""

@@ -1,0 +1,20 @@
+"""A schedule: an ordered list of events."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Event(NamedTuple):
+    """A train starts an operation, which ends its previous one."""
+
+    time: int
+    train: int
+    operation: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Events in the order in which they happen, and the cost that their author states."""
+
+    events: tuple[Event, ...]
+    objective_value: int | None = None
