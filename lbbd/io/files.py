@@ -1,0 +1,107 @@
+"""Writing files so that a crash or a full disk loses nothing."""
+
+import os
+import shutil
+import stat
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from lbbd.model import InputError
+
+StrPath = str | os.PathLike[str]
+
+
+def write_atomically(path: StrPath, data: bytes) -> None:
+    """Replace a file in one step, so that it always holds either its old or its new content.
+
+    A symbolic link is followed, and the file keeps its permissions. A device or a pipe cannot be
+    replaced, and is written to directly.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written. The earlier file is then untouched.
+    """
+    try:
+        if is_stream(path):
+            Path(path).expanduser().write_bytes(data)
+        else:
+            _replace(_target(path), data)
+    except OSError as error:
+        raise _unwritable(path, error.strerror or str(error)) from error
+
+
+def check_writable(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
+    """Raise `InputError` if ``path`` cannot be written, or is one of ``inputs`` under any name."""
+    if path == "-":
+        return
+    try:
+        if is_stream(path):
+            return
+        target = _target(path)
+        for source in inputs:
+            if _is_same_file(target, source):
+                raise _unwritable(path, f"it would overwrite the input {source}")
+        # Only a trial is reliable: access rights say nothing of quotas or read-only mounts.
+        trial = _scratch_beside(target)
+        try:
+            trial.write_bytes(b"\n")
+        finally:
+            trial.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error.strerror or str(error)) from error
+
+
+def is_stream(path: StrPath) -> bool:
+    """Tell whether a path is standard output, a device or a pipe, where each write adds to the last."""
+    if path == "-":
+        return True
+    try:
+        mode = Path(path).expanduser().stat().st_mode
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISCHR(mode) or stat.S_ISFIFO(mode)
+
+
+def _target(path: StrPath) -> Path:
+    """Return the file that a path leads to, if it may be replaced."""
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+        raise _unwritable(path, "it is a directory; give a file name")
+    if not target.parent.is_dir():
+        raise _unwritable(path, f"the directory {target.parent} does not exist")
+    with suppress(FileNotFoundError):
+        if not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise _unwritable(path, "the file is read-only")
+    return target
+
+
+def _replace(target: Path, data: bytes) -> None:
+    scratch = _scratch_beside(target)
+    try:
+        with scratch.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # a new file, or a file system without permissions
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".lbbd-{os.urandom(8).hex()}.tmp")
+
+
+def _is_same_file(target: Path, source: StrPath) -> bool:
+    try:
+        found = os.fstat(0) if source == "-" else Path(source).expanduser().stat()
+        return os.path.samestat(target.stat(), found)
+    except OSError:
+        return False
+
+
+def _unwritable(path: StrPath, cause: str) -> InputError:
+    return InputError(f"{path}: cannot be written: {cause}")
