@@ -25,7 +25,7 @@ def write_atomically(path: StrPath, data: bytes) -> None:
     """
     try:
         if is_stream(path):
-            Path(path).expanduser().write_bytes(data)
+            expand(path).write_bytes(data)
         else:
             _replace(_target(path), data)
     except OSError as error:
@@ -34,7 +34,7 @@ def write_atomically(path: StrPath, data: bytes) -> None:
 
 def check_writable(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
     """Raise `InputError` if ``path`` cannot be written, or is one of ``inputs`` under any name."""
-    if path == "-":
+    if is_standard(path):
         return
     try:
         if is_stream(path):
@@ -53,20 +53,33 @@ def check_writable(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
         raise _unwritable(path, error.strerror or str(error)) from error
 
 
+def is_standard(path: StrPath) -> bool:
+    """Tell whether a path is ``-``, which stands for standard input or output."""
+    return os.fspath(path) == "-"
+
+
+def expand(path: StrPath) -> Path:
+    """Return a path with a leading ``~`` expanded, as a shell would."""
+    name = os.fspath(path)
+    if not name or "\0" in name:
+        raise InputError(f"{name!r} is not a file name")
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser fails on a name like ~x.json)
+
+
 def is_stream(path: StrPath) -> bool:
     """Tell whether a path is standard output, a device or a pipe, where each write adds to the last."""
-    if path == "-":
+    if is_standard(path):
         return True
     try:
-        mode = Path(path).expanduser().stat().st_mode
-    except (OSError, ValueError):
+        mode = expand(path).stat().st_mode
+    except OSError:
         return False
     return stat.S_ISCHR(mode) or stat.S_ISFIFO(mode)
 
 
 def _target(path: StrPath) -> Path:
     """Return the file that a path leads to, if it may be replaced."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
+    target = Path(os.path.realpath(expand(path)))
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise _unwritable(path, "it is a directory; give a file name")
     if not target.parent.is_dir():
@@ -97,7 +110,7 @@ def _scratch_beside(target: Path) -> Path:
 
 def _is_same_file(target: Path, source: StrPath) -> bool:
     try:
-        found = os.fstat(0) if source == "-" else Path(source).expanduser().stat()
+        found = os.fstat(0) if is_standard(source) else expand(source).stat()
         return os.path.samestat(target.stat(), found)
     except OSError:
         return False

@@ -3,10 +3,11 @@
 import csv
 import difflib
 import os
+import stat
 from dataclasses import dataclass
 from pathlib import Path
 
-from lbbd.io.files import StrPath
+from lbbd.io.files import StrPath, expand, is_standard
 from lbbd.model import InputError
 
 
@@ -20,7 +21,7 @@ class Entry:
     resources: int
     competition_best: int
     best_known: int
-    best_bound: int | None
+    best_bound: int
     best_known_source: str
 
     @property
@@ -68,16 +69,20 @@ def locate(name_or_path: StrPath) -> Path:
         If there is no such file. The message says how to get a library instance.
     """
     text = os.fspath(name_or_path)
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-    if text == "-" or (os.path.exists(path) and not path.is_dir()):  # noqa: PTH110 (never raises)
-        return path
+    path = expand(text)
+    try:
+        if is_standard(text) or not stat.S_ISDIR(path.stat().st_mode):
+            return path
+        cause = "is a directory, not a file"
+    except FileNotFoundError:
+        cause = "no such file"
+    except OSError as error:
+        cause = f"cannot be read: {error.strerror}"
     name = instance_name(path)
     # A mistyped file name must not turn into a library instance, so only a bare name is looked up.
     if text == name and (found := find(name)):
         return found
-    if os.path.isdir(path):  # noqa: PTH112
-        raise InputError(f"{text or repr(text)}: is a directory, not a file")
-    raise InputError(f"{text}: no such file{_advice(name)}")
+    raise InputError(f"{text}: {cause}{_advice(name)}")
 
 
 def _advice(name: str) -> str:
@@ -98,6 +103,6 @@ def _entry(row: dict[str, str]) -> Entry:
         resources=int(row["resources"]),
         competition_best=int(row["competition_best"]),
         best_known=int(row["best_known"]),
-        best_bound=int(row["best_bound"]) if row["best_bound"] else None,
+        best_bound=int(row["best_bound"]),
         best_known_source=row["best_known_source"],
     )

@@ -1,35 +1,112 @@
-"""From DISPLIB JSON to the model."""
+"""Reading problems and solutions."""
 
-import gzip
+import logging
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeVar
 
-import orjson
+from lbbd.io.decoding import load_document
+from lbbd.io.files import StrPath, expand, is_standard
+from lbbd.io.library import locate
+from lbbd.model import InputError, Problem, Solution
+from lbbd.model.fields import mismatch
+from lbbd.model.parsing import parse_problem, parse_solution
 
-from lbbd.model import Component, Event, Operation, Problem, ResourceUse, Solution
+Source = StrPath | Mapping[str, Any] | IO[bytes] | IO[str]
+T = TypeVar("T")
+
+logger = logging.getLogger("lbbd")
+
+
+def read_problem(source: Source) -> Problem:
+    """Read and check a DISPLIB problem.
+
+    Parameters
+    ----------
+    source
+        A path (plain or gzipped JSON), the name of a fetched library instance, ``"-"`` for standard
+        input, an open file, or a dict.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be used. The message gives the file, the place and the cause.
+    """
+    if isinstance(source, str | os.PathLike) and not _is_json_text(source):
+        source = locate(source)
+    problem = _read(source, parse_problem)
+    _warn_of_shared_operations(problem, source)
+    return problem
+
+
+def read_solution(source: Source) -> Solution:
+    """Read a DISPLIB solution from a path, ``"-"``, an open file or a dict.
+
+    Only its form is checked, with `InputError`. `verify` checks it against a problem.
+    """
+    return _read(source, parse_solution)
+
+
+def _read(source: Source, parse: Callable[[Any], T]) -> T:
+    if _is_json_text(source):
+        raise InputError("expected a path, found JSON text; pass json.loads(text) instead")
+    try:
+        return parse(_load(source))
+    except OSError as error:
+        cause = _os_cause(error)
+    except UnicodeError as error:
+        cause = f"not valid {getattr(error, 'encoding', 'text')}; give the path, or open the file as binary"
+    except MemoryError:
+        cause = "there is not enough memory to read the file"
+    except InputError as error:
+        cause = str(error)
+    raise InputError(_prefix(source) + cause)
 
 
 def _load(source: Any) -> Any:
-    if isinstance(source, dict):
+    if isinstance(source, Mapping):
         return source
-    data = Path(source).read_bytes()
-    return orjson.loads(gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data)
+    if hasattr(source, "read"):
+        return load_document(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(mismatch("a path, an open file or a dict", source))
+    if is_standard(source):
+        if sys.stdin is None:
+            raise InputError("it is closed")
+        return load_document(getattr(sys.stdin, "buffer", sys.stdin))
+    with expand(source).open("rb") as file:
+        return load_document(file)
 
 
-def _operation(fields: Any) -> Operation:
-    resources = tuple(ResourceUse(**use) for use in fields.get("resources", ()))
-    return Operation(**{**fields, "successors": tuple(fields["successors"]), "resources": resources})
+def _os_cause(error: OSError) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "no such file"
+    if isinstance(error, IsADirectoryError):
+        return "is a directory, not a file"
+    return f"cannot be read: {error.strerror or error}"
 
 
-def read_problem(source: Any) -> Problem:
-    """Read a problem from a path or a dict."""
-    document = _load(source)
-    trains = tuple(tuple(map(_operation, train)) for train in document["trains"])
-    terms = ({key: value for key, value in term.items() if key != "type"} for term in document["objective"])
-    return Problem(trains, tuple(Component(**term) for term in terms))
+def _is_json_text(source: Source) -> bool:
+    return isinstance(source, str) and source.lstrip().startswith("{") and '"' in source
 
 
-def read_solution(source: Any) -> Solution:
-    """Read a solution from a path or a dict."""
-    document = _load(source)
-    return Solution(tuple(Event(**event) for event in document["events"]), document.get("objective_value"))
+def _prefix(source: Source) -> str:
+    """Return the source's name, to put in front of a message."""
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    if not isinstance(name, str | os.PathLike):
+        return ""
+    return "standard input: " if is_standard(name) else f"{Path(name)}: "
+
+
+def _warn_of_shared_operations(problem: Problem, source: Source) -> None:
+    counts = Counter((component.train, component.operation) for component in problem.objective)
+    if shared := next((place for place, count in counts.items() if count > 1), None):
+        logger.warning(
+            "%strains[%d][%d] has several objective components. They add up, as the DISPLIB paper defines; "
+            "the library's own verifier (v0.3) counts only the last, and may report a lower cost.",
+            _prefix(source),
+            *shared,
+        )

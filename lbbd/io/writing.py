@@ -1,4 +1,4 @@
-"""From the model to DISPLIB JSON."""
+"""Writing problems and solutions."""
 
 import gzip
 import operator
@@ -8,60 +8,55 @@ from typing import Any
 
 import orjson
 
-from lbbd.io.files import StrPath, write_atomically
-from lbbd.model import Component, InputError, Operation, Problem, Solution
+from lbbd.io.files import StrPath, is_standard, write_atomically
+from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.model.documents import problem_document, solution_document
+from lbbd.model.fields import mismatch
+from lbbd.model.parsing import parse_solution
 
 
 def write_problem(problem: Problem, path: StrPath) -> None:
-    """Write a problem, replacing the file atomically.
+    """Write a problem as DISPLIB JSON, replacing the file atomically.
 
     Parameters
     ----------
     problem
-        What to write. Keys that have their default value are left out.
+        What to write. Optional keys that have their default value are left out.
     path
         Where to. A name that ends in ``.gz`` is gzipped, and ``"-"`` is standard output.
+
+    Raises
+    ------
+    InputError
+        If the problem is not valid, or the file cannot be written. An earlier file stays whole.
     """
-    trains = [[_operation(operation) for operation in train] for train in problem.trains]
-    _write({"trains": trains, "objective": [_component(term) for term in problem.objective]}, path)
+    _write(_encode(problem_document(validate(problem))), path)
 
 
 def write_solution(solution: Solution, path: StrPath) -> None:
-    """Write a solution, replacing the file atomically. See `write_problem` for ``path``."""
+    """Write a solution as DISPLIB JSON. Paths and errors are as for `write_problem`."""
     if not isinstance(solution, Solution):
-        raise InputError(f"{path}: expected a Solution to write, found {type(solution).__name__}")
-    stated = {} if solution.objective_value is None else {"objective_value": solution.objective_value}
-    events = [{"time": time, "train": train, "operation": index} for time, train, index in solution.events]
-    _write({**stated, "events": events}, path)
+        raise InputError(f"{path}: nothing was written: {mismatch('a Solution', solution)}")
+    document = solution_document(solution)
+    try:
+        data = _encode(document)
+    except orjson.JSONEncodeError:  # the parser converts the odd value, or names its place
+        data = _encode(solution_document(parse_solution(document)))
+    _write(data, path)
 
 
-def _operation(operation: Operation) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    if operation.start_lb:
-        fields["start_lb"] = operation.start_lb
-    if operation.start_ub is not None:
-        fields["start_ub"] = operation.start_ub
-    fields["min_duration"] = operation.min_duration
-    if operation.resources:
-        fields["resources"] = [
-            {"resource": resource, "release_time": release_time} if release_time else {"resource": resource}
-            for resource, release_time in operation.resources
-        ]
-    fields["successors"] = operation.successors
-    return fields
+def _encode(document: dict[str, Any]) -> bytes:
+    return orjson.dumps(document, default=operator.index, option=orjson.OPT_APPEND_NEWLINE)
 
 
-def _component(component: Component) -> dict[str, Any]:
-    optional = {
-        key: value for key in ("threshold", "coeff", "increment") if (value := getattr(component, key))
-    }
-    return {"type": "op_delay", "train": component.train, "operation": component.operation, **optional}
-
-
-def _write(document: dict[str, Any], path: StrPath) -> None:
-    data = orjson.dumps(document, default=operator.index, option=orjson.OPT_APPEND_NEWLINE)
-    if path == "-":
-        sys.stdout.write(data.decode())
+def _write(data: bytes, path: StrPath) -> None:
+    if is_standard(path):
+        if hasattr(sys.stdout, "buffer"):  # JSON is UTF-8, whatever the terminal's encoding
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+        else:
+            sys.stdout.write(data.decode())
+        sys.stdout.flush()
     elif os.fspath(path).lower().endswith(".gz"):
         write_atomically(path, gzip.compress(data, compresslevel=6, mtime=0))
     else:

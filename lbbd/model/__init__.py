@@ -1,5 +1,6 @@
 """Problems, solutions and the verifier. This package imports nothing else of lbbd."""
 
+from lbbd.model.documents import validate
 from lbbd.model.errors import InputError
 from lbbd.model.problem import Component, Operation, Problem, ResourceUse, Train
 from lbbd.model.solution import Event, Solution
@@ -15,5 +16,6 @@ __all__ = [
     "Solution",
     "Train",
     "Violation",
+    "validate",
     "verify",
 ]

@@ -1,7 +1,9 @@
 """The DISPLIB problem: trains as graphs of operations, and an objective."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from lbbd.model.statistics import label, statistics
 
 
 class ResourceUse(NamedTuple):
@@ -55,3 +57,15 @@ class Problem:
 
     trains: tuple[Train, ...]
     objective: tuple[Component, ...] = ()
+    _validated: bool = field(default=False, init=False, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.trains)} trains, {sum(map(len, self.trains))} operations"
+        return f"<Problem: {sizes}, {len(self.objective)} components>"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th style="text-align:left">{label(key)}</th><td>{value:,}</td></tr>'
+            for key, value in statistics(self).items()
+        )
+        return f"<table><caption>DISPLIB problem</caption>{rows}</table>"

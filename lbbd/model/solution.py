@@ -18,3 +18,6 @@ class Solution:
 
     events: tuple[Event, ...]
     objective_value: int | None = None
+
+    def __repr__(self) -> str:
+        return f"<Solution: {len(self.events)} events, objective_value={self.objective_value}>"

@@ -1,0 +1,73 @@
+"""From the model to DISPLIB documents, and validation by way of them."""
+
+from typing import Any
+
+from lbbd.model.errors import InputError
+from lbbd.model.fields import FieldError, each, mismatch
+from lbbd.model.parsing import parse_problem
+from lbbd.model.problem import Component, Operation, Problem
+from lbbd.model.solution import Solution
+
+
+def validate(problem: Problem) -> Problem:
+    """Hold a problem that was constructed in Python to the same rules and limits as a file.
+
+    Returns
+    -------
+    Problem
+        An equivalent problem of tuples and plain ints, whatever lists or numpy numbers went in. A
+        problem that was read, built or validated is returned as it is, at no cost.
+
+    Raises
+    ------
+    InputError
+        With the place and the cause of the first fault.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"{mismatch('a Problem', problem)}; read_problem reads a file or a dict")
+    return problem if problem._validated else parse_problem(problem_document(problem))
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    """Return a problem as dicts and sequences, without the optional keys that have their default."""
+    return {
+        "trains": each(problem.trains, lambda train: each(train, _operation), "trains"),
+        "objective": each(problem.objective, _component, "objective"),
+    }
+
+
+def solution_document(solution: Solution) -> dict[str, Any]:
+    """Return a solution as dicts and lists."""
+    stated = {} if solution.objective_value is None else {"objective_value": solution.objective_value}
+    events = [{"time": time, "train": train, "operation": index} for time, train, index in solution.events]
+    return {**stated, "events": events}
+
+
+def _operation(operation: Operation) -> dict[str, Any]:
+    if not isinstance(operation, Operation):
+        raise FieldError(mismatch("an Operation", operation))
+    fields = _unless_zero(start_lb=operation.start_lb)
+    if operation.start_ub is not None:
+        fields["start_ub"] = operation.start_ub
+    fields["min_duration"] = operation.min_duration
+    if resources := each(operation.resources, _use, "resources"):
+        fields["resources"] = resources
+    fields["successors"] = operation.successors
+    return fields
+
+
+def _use(use: tuple[str, int]) -> dict[str, Any]:
+    if not isinstance(use, tuple) or len(use) != 2:
+        raise FieldError(mismatch("a ResourceUse", use))
+    return {"resource": use[0], **_unless_zero(release_time=use[1])}
+
+
+def _component(term: Component) -> dict[str, Any]:
+    if not isinstance(term, Component):
+        raise FieldError(mismatch("a Component", term))
+    costs = _unless_zero(threshold=term.threshold, coeff=term.coeff, increment=term.increment)
+    return {"type": "op_delay", "train": term.train, "operation": term.operation, **costs}
+
+
+def _unless_zero(**fields: Any) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if type(value) is not int or value != 0}

@@ -1,0 +1,143 @@
+"""Checks of single JSON values, with errors that know their place in the document."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+from lbbd.model.errors import InputError
+from lbbd.model.limits import MAX_NUMBER
+
+T = TypeVar("T")
+
+REPEATED = object()
+"""Stands for the value of a key that an object gives more than once."""
+
+
+class FieldError(InputError):
+    """A bad value. Its place is filled in on the way out, so that good values pay nothing for it."""
+
+    def __init__(self, cause: str, *place: str | int) -> None:
+        super().__init__(cause)
+        self.place = place
+
+    def inside(self, *outer: str | int) -> "FieldError":
+        """Put keys or positions in front of the place."""
+        self.place = (*outer, *self.place)
+        return self
+
+    def __str__(self) -> str:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.place)
+        return f"{''.join(steps).removeprefix('.') or 'top level'}: {self.args[0]}"
+
+
+def record(value: Any, keys: frozenset[str]) -> Mapping[str, Any]:
+    """Return a JSON object that has no key outside ``keys``."""
+    if type(value) is not dict and not isinstance(value, Mapping):
+        raise FieldError(mismatch("an object", value))
+    if not keys.issuperset(value):
+        unknown = next(key for key in value if key not in keys)
+        raise FieldError(f"unknown key {show(unknown)}; {suggest(unknown, keys)}")
+    return value
+
+
+def each(values: Any, convert: Callable[[Any], T], *place: str | int) -> tuple[T, ...]:
+    """Convert each item of a JSON list, for which a tuple or a numpy array may stand."""
+    if type(values) is not list and not _is_list(values):
+        raise FieldError(mismatch("a list", values), *place)
+    converted: list[T] = []
+    try:
+        for value in values:
+            converted.append(convert(value))
+    except FieldError as error:
+        raise error.inside(*place, len(converted)) from None
+    return tuple(converted)
+
+
+def required(fields: Mapping[str, Any], key: str) -> Any:
+    """Return the value of a key that must be there."""
+    if key not in fields:
+        raise FieldError(f"the key `{key}` is missing")
+    return fields[key]
+
+
+def optional(fields: Mapping[str, Any], key: str) -> int:
+    """Return a number that is 0 when it is missing or null."""
+    value = fields.get(key)
+    return 0 if value is None else natural(value, key)
+
+
+def natural(value: Any, key: str | None = None, limit: int = MAX_NUMBER) -> int:
+    """Return a whole number from 0 to ``limit`` as an int. ``5.0`` and numpy numbers count."""
+    if type(value) is int and 0 <= value <= limit:
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or _is_duration(value):
+        cause = mismatch("a whole number", value)
+    elif value != value:
+        cause = "expected a whole number, found NaN; write null for a missing value"
+    elif value < 0:
+        cause = f"must not be negative, found {show(value)}"
+    elif value == math.inf or math.floor(value) > limit:
+        cause = f"{show(value)} is above the limit of {limit}"
+        cause += "; leave the key out for no bound" if key == "start_ub" else ""
+    elif value != math.floor(value):
+        cause = f"expected a whole number, found {show(value)}"
+    else:
+        return int(math.floor(value))  # noqa: RUF046 (some numpy versions floor to their own types)
+    raise FieldError(cause, key) if key else FieldError(cause)
+
+
+def text(value: Any, key: str) -> str:
+    """Return a string that can be written to a file."""
+    if not isinstance(value, str):
+        raise FieldError(mismatch("a string", value), key)
+    try:
+        return value.encode().decode()
+    except UnicodeError:
+        raise FieldError(f"{show(value)} is not valid Unicode", key) from None
+
+
+def mismatch(expected: str, value: Any) -> str:
+    """Say that a value is of the wrong kind."""
+    if value is REPEATED:
+        return "the key is given more than once"
+    if not isinstance(value, str):
+        return f"expected {expected}, found {show(value)}"
+    cut_off = value.startswith(("@{", "System."))  # what PowerShell writes below its depth limit
+    advice = "; in PowerShell, use ConvertTo-Json -Depth 10" if cut_off else ""
+    return f"expected {expected}, found the string {show(value)}{advice}"
+
+
+def suggest(word: object, known: Collection[str]) -> str:
+    """Name the known word that is closest, or else list them."""
+    spelling = word[:80].lower() if isinstance(word, str) else ""
+    if close := difflib.get_close_matches(spelling, sorted(known), n=1):
+        return f"did you mean `{close[0]}`?"
+    return f"expected one of {', '.join(sorted(known))}"
+
+
+def show(value: Any) -> str:
+    """Describe any value in a few characters, in the words of JSON."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, str):
+        return repr(value[:40]) + ("..." if len(value) > 40 else "")
+    if isinstance(value, numbers.Rational) and int(value.numerator).bit_length() > 128:
+        return "a huge number"
+    if isinstance(value, numbers.Real):
+        return str(value)
+    if isinstance(value, Mapping):
+        return "an object"
+    return "a list" if _is_list(value) else f"a value of type {type(value).__name__}"
+
+
+def _is_list(value: Any) -> bool:
+    if isinstance(value, Sequence):
+        return not isinstance(value, str | bytes | bytearray)
+    return getattr(value, "ndim", 0) > 0 and hasattr(value, "tolist")
+
+
+def _is_duration(value: Any) -> bool:
+    """numpy counts a timedelta64 as an integer, but its unit would be lost."""
+    return hasattr(value, "dtype") and value.dtype.kind == "m"

@@ -1,0 +1,40 @@
+"""The limits on a problem's numbers, below which no time or cost overflows 64 bits."""
+
+from lbbd.model.errors import InputError
+from lbbd.model.problem import Problem
+
+MAX_NUMBER = 2**53 - 1
+"""The largest number in a problem, and the latest horizon. A float holds each integer up to it."""
+
+MAX_COST = 10**18
+"""The largest total cost at the horizon. Nine times as much still fits in 64 bits."""
+
+
+def horizon(problem: Problem) -> int:
+    """Return a time that no event of an earliest schedule passes, whatever the routes and orders.
+
+    A longest path starts at a ``start_lb``, and pays each operation's minimum duration and longest
+    release time at most once.
+    """
+    latest_bound = total = 0
+    for train in problem.trains:
+        for operation in train:
+            latest_bound = max(latest_bound, operation.start_lb)
+            total += operation.min_duration + max([use[1] for use in operation.resources] or [0])
+    return latest_bound + total
+
+
+def check_limits(problem: Problem) -> None:
+    """Raise `InputError` if times could pass `MAX_NUMBER`, or the total cost `MAX_COST`."""
+    end = horizon(problem)
+    if end > MAX_NUMBER:
+        raise InputError(
+            f"trains: the latest start_lb plus all durations and release times is {end}, above the "
+            f"limit of {MAX_NUMBER}; use a coarser unit of time"
+        )
+    costs = [component.cost(end) for component in problem.objective]
+    if sum(costs) > MAX_COST:
+        raise InputError(
+            f"objective[{costs.index(max(costs))}]: the total cost could reach {sum(costs):.3g} by time "
+            f"{end}, above the limit of {MAX_COST:.0e}; use smaller coefficients or later thresholds"
+        )
