@@ -1,5 +1,6 @@
 """Problems, solutions and the verifier. This package imports nothing else of lbbd."""
 
+from lbbd.model.builder import Builder
 from lbbd.model.documents import validate
 from lbbd.model.errors import InputError
 from lbbd.model.problem import Component, Operation, Problem, ResourceUse, Train
@@ -7,6 +8,7 @@ from lbbd.model.solution import Event, Solution
 from lbbd.model.verify import Violation, verify
 
 __all__ = [
+    "Builder",
     "Component",
     "Event",
     "InputError",
