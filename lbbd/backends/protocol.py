@@ -22,6 +22,14 @@ class Row(NamedTuple):
     lower: float = -math.inf
     upper: float = math.inf
 
+    def is_violated(self, values: Sequence[float]) -> bool:
+        """Tell whether the values break the row by clearly more than a solver's tolerance."""
+        activity = sum([coefficient * values[column] for column, coefficient in self.terms.items()])
+        violation = max(self.lower - activity, activity - self.upper)
+        if violation <= 1e-5:
+            return False
+        return violation > 1e-5 * max([abs(activity), *map(abs, self.terms.values())])
+
 
 @dataclass
 class Program:
@@ -46,7 +54,7 @@ class Callbacks:
         return math.inf
 
     def separate(self, values: Sequence[float]) -> None:
-        """Reject an integer solution, by appending rows and perhaps binaries to the program.
+        """Reject an integer solution, by appending to the program a violated row or a new binary.
 
         A lazy solve accepts no solution. It ends when nothing is left below the cutoff.
         """
@@ -79,6 +87,13 @@ class BackendError(RuntimeError):
 
 class LicenceError(BackendError):
     """Gurobi's licence is missing, has expired or is too small for the model."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.reason}. The backends 'auto' and 'scip' need no licence"
 
 
 class Backend(Protocol):

@@ -1,0 +1,36 @@
+"""Gurobi for as long as its licence takes the model, and SCIP from then on."""
+
+import logging
+import time
+
+from lbbd.backends import open_backend
+from lbbd.backends.protocol import Callbacks, LicenceError, Outcome, Program
+
+logger = logging.getLogger("lbbd")
+
+
+class Auto:
+    """The switch loses only the tree, since every cut learned so far is in the program."""
+
+    def __init__(self) -> None:
+        self._current = open_backend("gurobi")
+
+    @property
+    def name(self) -> str:
+        return self._current.name
+
+    def solve(
+        self, program: Program, callbacks: Callbacks, *, time_limit: float, seed: int = 0, threads: int = 1
+    ) -> Outcome:
+        deadline = time.perf_counter() + time_limit
+        try:
+            return self._current.solve(program, callbacks, time_limit=time_limit, seed=seed, threads=threads)
+        except LicenceError as error:
+            logger.warning("%s: going on with SCIP", error.reason)
+            self._current.close()
+            self._current = open_backend("scip")
+        remaining = max(0.0, deadline - time.perf_counter())
+        return self._current.solve(program, callbacks, time_limit=remaining, seed=seed, threads=threads)
+
+    def close(self) -> None:
+        self._current.close()

@@ -1,0 +1,219 @@
+"""Gurobi, with lazy constraints and a pool of spare binaries for the columns that appear in mid-solve."""
+
+import math
+import time
+from array import array
+from collections.abc import Sequence
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from lbbd.backends.protocol import BackendError, Callbacks, LicenceError, Outcome, Program, Row
+
+_FEWEST_SPARES = 400
+_EXHAUSTED = (GRB.OPTIMAL, GRB.INFEASIBLE, GRB.CUTOFF)
+_STOPPED = (GRB.TIME_LIMIT, GRB.INTERRUPTED)
+
+
+class Gurobi:
+    """The Gurobi backend. It takes a licence at its first solve."""
+
+    name = "gurobi"
+
+    def __init__(self) -> None:
+        self._environment: gp.Env | None = None
+
+    def solve(
+        self, program: Program, callbacks: Callbacks, *, time_limit: float, seed: int = 0, threads: int = 1
+    ) -> Outcome:
+        deadline = time.perf_counter() + time_limit
+        nodes = 0
+        try:
+            while True:
+                with gp.Model(env=self._licensed_environment()) as model:
+                    tree = _Tree(model, program, callbacks, nodes)
+                    outcome = tree.solve(deadline, seed, threads)
+                if not tree.out_of_spares:
+                    return outcome
+                nodes = outcome.nodes
+        except gp.GurobiError as error:
+            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+                size = f"{len(program.variables):,} variables and {len(program.rows):,} rows"
+                raise LicenceError(f"the Gurobi licence is too small for a model of {size}") from error
+            raise BackendError(f"Gurobi failed: {error}") from error
+
+    def close(self) -> None:
+        if self._environment is not None:
+            self._environment.dispose()
+            self._environment = None
+
+    def _licensed_environment(self) -> gp.Env:
+        if self._environment is None:
+            try:
+                self._environment = gp.Env(params={"OutputFlag": 0})
+            except gp.GurobiError as error:
+                cause = " ".join(str(error).split())
+                raise LicenceError(f"Gurobi has no usable licence ({cause})") from error
+        return self._environment
+
+
+class _LazyRows:
+    """The rows added in mid-solve, which Gurobi may break again, in a form that is quick to check."""
+
+    def __init__(self) -> None:
+        self._rows: list[Row] = []
+        self._owners, self._columns = array("q"), array("q")
+        self._coefficients, self._lower, self._upper = array("d"), array("d"), array("d")
+
+    def append(self, row: Row) -> None:
+        self._owners.extend([len(self._rows)] * len(row.terms))
+        self._columns.extend(row.terms)
+        self._coefficients.extend(row.terms.values())
+        self._lower.append(row.lower)
+        self._upper.append(row.upper)
+        self._rows.append(row)
+
+    def violated(self, values: Sequence[float]) -> list[Row]:
+        products = np.asarray(values)[np.asarray(self._columns)] * np.asarray(self._coefficients)
+        activity = np.bincount(np.asarray(self._owners), products, len(self._rows))
+        suspects = (activity < np.asarray(self._lower) - 1e-6) | (activity > np.asarray(self._upper) + 1e-6)
+        return [row for index in np.flatnonzero(suspects) if (row := self._rows[index]).is_violated(values)]
+
+
+class _Tree:
+    """One branch-and-cut tree. It is given up when the spare binaries run out."""
+
+    def __init__(self, model: gp.Model, program: Program, callbacks: Callbacks, earlier_nodes: int) -> None:
+        self.out_of_spares = False
+        self._model, self._program, self._callbacks = model, program, callbacks
+        self._earlier_nodes = earlier_nodes
+        self._error: BaseException | None = None
+        self._stopping = False
+        self._cutoff = callbacks.cutoff()
+        self._lazy_rows = _LazyRows()
+        self._columns = [
+            model.addVar(lower, upper, cost, GRB.INTEGER if integer else GRB.CONTINUOUS)
+            for lower, upper, cost, integer in program.variables
+        ]
+        if callbacks.lazy:
+            spares = max(_FEWEST_SPARES, len(self._columns) // 3)
+            self._columns += [model.addVar(vtype=GRB.BINARY) for _ in range(spares)]
+        self._objective = {column: each.cost for column, each in enumerate(program.variables) if each.cost}
+        for row in program.rows:
+            for expression, sense, side in self._inequalities(row):
+                model.addLConstr(expression, sense, side)
+
+    def solve(self, deadline: float, seed: int, threads: int) -> Outcome:
+        model, settings = self._model, self._model.Params
+        settings.TimeLimit = min(GRB.INFINITY, max(0.0, deadline - time.perf_counter()))
+        settings.Threads, settings.Seed = threads, seed % GRB.MAXINT
+        settings.MIPGap = settings.MIPGapAbs = 0
+        settings.IntFeasTol = 1e-6
+        settings.Cutoff = min(self._cutoff, GRB.INFINITY)
+        if self._callbacks.lazy:
+            settings.LazyConstraints = 1
+            settings.DualReductions = settings.Symmetry = 0
+            settings.Heuristics = 0
+        model.optimize(self._guarded_callback)
+        if self._error is not None:
+            raise self._error
+        if model.Status == GRB.INF_OR_UNBD:
+            settings.DualReductions = 0
+            return self.solve(deadline, seed, threads)
+        return self._outcome()
+
+    def _outcome(self) -> Outcome:
+        model = self._model
+        if model.Status not in _EXHAUSTED + _STOPPED:
+            raise BackendError(f"Gurobi ended with status {model.Status}")
+        nodes = self._earlier_nodes + int(model.NodeCount)
+        if model.Status in (GRB.INFEASIBLE, GRB.CUTOFF) and not self.out_of_spares:
+            return Outcome(True, math.inf, None, nodes)
+        if self._callbacks.lazy:
+            if model.Status == GRB.OPTIMAL and not self._stopping and model.ObjVal <= self._cutoff:
+                raise BackendError("Gurobi accepted a solution that a lazy constraint rejects")
+            if model.Status == GRB.OPTIMAL and not self._stopping:
+                return Outcome(True, math.inf, None, nodes)
+            return Outcome(False, self._bound(), None, nodes)
+        values = model.getAttr("X", self._columns) if model.SolCount else None
+        if model.Status != GRB.OPTIMAL:
+            return Outcome(False, self._bound(), values, nodes)
+        return Outcome(True, model.ObjBound if model.IsMIP else model.ObjVal, values, nodes)
+
+    def _bound(self) -> float:
+        # The attribute is missing when the solve stopped before the root.
+        return getattr(self._model, "ObjBound", -math.inf) if self._model.IsMIP else -math.inf
+
+    def _guarded_callback(self, model: gp.Model, where: int) -> None:
+        if self._stopping:
+            return
+        try:
+            self._callback(where)
+        except BaseException as error:  # gurobipy would swallow it, and report "optimal"
+            self._error = error
+            self._stop()
+
+    def _callback(self, where: int) -> None:
+        model, callbacks, codes = self._model, self._callbacks, GRB.Callback
+        if where == codes.MIPSOL:
+            values = model.cbGetSolution(self._columns)
+            if callbacks.lazy:
+                self._reject(values)
+            else:
+                callbacks.found(values)
+            self._poll(model.cbGet(codes.MIPSOL_OBJBND), model.cbGet(codes.MIPSOL_NODCNT))
+        elif where == codes.MIPNODE and callbacks.lazy and callbacks.cutoff() < self._cutoff:
+            self._impose_cutoff()
+        elif where == codes.MIP:
+            self._poll(model.cbGet(codes.MIP_OBJBND), model.cbGet(codes.MIP_NODCNT))
+        elif where in (codes.PRESOLVE, codes.SIMPLEX, codes.BARRIER):
+            self._poll(-math.inf, 0)
+
+    def _poll(self, bound: float, nodes: float) -> None:
+        if not self._stopping and self._callbacks.poll(bound, self._earlier_nodes + int(nodes)):
+            self._stop()
+
+    def _stop(self) -> None:
+        self._stopping = True
+        self._model.terminate()
+
+    def _reject(self, values: Sequence[float]) -> None:
+        """Separate until a row is violated: a spare that becomes a column brings a value of its own."""
+        program = self._program
+        if self._callbacks.cutoff() < self._cutoff:
+            self._impose_cutoff()
+        violated = self._lazy_rows.violated(values)
+        for row in violated:
+            self._add_lazily(row)
+        while not violated:
+            columns, rows = len(program.variables), len(program.rows)
+            self._callbacks.separate(values[:columns])
+            if len(program.variables) > len(values):
+                self.out_of_spares = True
+                self._stop()
+                return
+            for row in program.rows[rows:]:
+                self._lazy_rows.append(row)
+                self._add_lazily(row)
+            violated = [row for row in program.rows[rows:] if row.is_violated(values)]
+            if not violated and len(program.variables) == columns:
+                raise BackendError("a candidate was neither cut off nor extended")
+
+    def _impose_cutoff(self) -> None:
+        """Gurobi's Cutoff parameter cannot change in mid-solve, so a row stands in for it."""
+        self._cutoff = self._callbacks.cutoff()
+        row = Row(self._objective, upper=self._cutoff)
+        self._lazy_rows.append(row)
+        self._add_lazily(row)
+
+    def _add_lazily(self, row: Row) -> None:
+        for expression, sense, side in self._inequalities(row):
+            self._model.cbLazy(expression, sense, side)
+
+    def _inequalities(self, row: Row) -> list[tuple[gp.LinExpr, str, float]]:
+        expression = gp.LinExpr(list(row.terms.values()), [self._columns[column] for column in row.terms])
+        if row.lower == row.upper:
+            return [(expression, GRB.EQUAL, row.lower)]
+        sides = [(GRB.GREATER_EQUAL, row.lower), (GRB.LESS_EQUAL, row.upper)]
+        return [(expression, sense, side) for sense, side in sides if math.isfinite(side)]

@@ -1,0 +1,85 @@
+"""All that the search and the master share: the best schedule, the best bound and a stop flag."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+
+from lbbd.model import Event, Problem, Solution, verify
+from lbbd.result import Progress, Status
+
+
+class Incumbent:
+    """The state of one solve. It is safe to use from several threads, and its clock starts at once."""
+
+    def __init__(self, problem: Problem, time_limit: float = math.inf, gap: float = 0.0) -> None:
+        self.problem = problem
+        self.time_limit = time_limit
+        self.solution: Solution | None = None
+        self.cost: int | None = None
+        self.bound = 0
+        self.infeasible = False
+        self.history: list[Progress] = []
+        self.on_schedule: Callable[[Solution], None] = lambda solution: None
+        self.on_bound: Callable[[int], None] = lambda bound: None
+        self._gap = gap
+        self._started = time.perf_counter()
+        self._stopped = False
+        self._lock = threading.RLock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def status(self) -> Status:
+        if self.cost is None:
+            return Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
+        return Status.OPTIMAL if self.cost == self.bound else Status.FEASIBLE
+
+    def offer(self, events: Iterable[Event]) -> bool:
+        """Verify a schedule, and keep it if it is the best so far. An invalid one raises `Violation`."""
+        events = tuple(events)
+        cost = verify(self.problem, Solution(events))
+        with self._lock:
+            if self.cost is not None and cost >= self.cost:
+                return False
+            self.solution, self.cost = Solution(events, cost), cost
+            self._record()
+            self.on_schedule(self.solution)
+        return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record a proof that no schedule costs less than ``bound``."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                self._record()
+                self.on_bound(bound)
+
+    def prove_infeasible(self) -> None:
+        """Record a proof that no schedule exists."""
+        with self._lock:
+            self.infeasible = True
+            self._record()
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def should_stop(self) -> bool:
+        """Tell whether the solve is over: proven, close enough, out of time or told to stop."""
+        cost = self.cost
+        closed = cost is not None and cost - self.bound <= self._gap * cost
+        return closed or self._stopped or self.infeasible or self.elapsed >= self.time_limit
+
+    def _record(self) -> None:
+        if self.cost is not None and (self.infeasible or self.bound > self.cost):
+            claim = "no schedule exists" if self.infeasible else f"none costs less than {self.bound}"
+            self.infeasible, self.bound = False, 0
+            self.history = [point._replace(bound=0) for point in self.history]
+            raise RuntimeError(f"a cut is invalid: a schedule costs {self.cost}, against a proof that {claim}")
+        self.history.append(Progress(self.elapsed, self.cost, self.bound))

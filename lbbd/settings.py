@@ -1,0 +1,86 @@
+"""The choices that make up a decomposition strategy."""
+
+import difflib
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, Literal, Self, get_args
+
+from lbbd.model import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A strategy. Every combination is exact; they differ only in speed.
+
+    Attributes
+    ----------
+    loop
+        ``"lazy"`` adds cuts through callbacks in one tree. ``"classical"`` solves the master anew
+        after each round of cuts.
+    precedences
+        Whether a pair of precedences is created when its conflict shows, or before the solve.
+    resource_classes
+        Whether resources on which two trains cannot change order share one decision.
+    cycle_cuts
+        What a deadlock forbids: the whole candidate, one short cycle, or several short cycles.
+    cost_cuts
+        What explains a cost or a missed deadline: the whole candidate, its critical path, or that
+        path lifted over routes.
+    running_alone_rows, single_precedence_rows, two_cycle_rows, fixed_order_rows
+        The families of rows that need no candidate.
+    groups
+        Whether independent groups of trains get a master each. ``"auto"`` decides from the problem.
+    search
+        Whether ``method="auto"`` runs the search beside the decomposition.
+    """
+
+    loop: Literal["lazy", "classical"] = "lazy"
+    precedences: Literal["on_demand", "up_front"] = "on_demand"
+    resource_classes: bool = True
+    cycle_cuts: Literal["no_good", "one", "several"] = "several"
+    cost_cuts: Literal["no_good", "critical_path", "lifted"] = "lifted"
+    running_alone_rows: bool = True
+    single_precedence_rows: bool = True
+    two_cycle_rows: bool = True
+    fixed_order_rows: bool = True
+    groups: Literal["auto", "on", "off"] = "auto"
+    search: bool = True
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value, choices = getattr(self, field.name), get_args(field.type)
+            if not choices and not isinstance(value, bool):
+                raise InputError(f"{field.name}: must be true or false, not {value!r}")
+            if choices and value not in choices:
+                raise InputError(f"{field.name}: must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Build settings from the form that `to_dict` gives. The key ``version`` is optional."""
+        values = dict(values)
+        if (version := values.pop("version", 1)) != 1:
+            raise InputError(f"version: this release reads settings of version 1, not {version!r}")
+        known = [field.name for field in fields(cls)]
+        for key in values:
+            if key not in known:
+                guesses = difflib.get_close_matches(str(key), known, n=1)
+                advice = f"did you mean `{guesses[0]}`?" if guesses else f"the settings are {', '.join(known)}"
+                raise InputError(f"{key}: unknown setting; {advice}")
+        return cls(**values)
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Self:
+        """Read settings from a TOML file with one key per attribute."""
+        try:
+            return cls.from_dict(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the settings as plain values."""
+        return asdict(self)
