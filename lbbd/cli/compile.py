@@ -1,0 +1,21 @@
+"""Compile the search now, so that no later solve waits for it."""
+
+import argparse
+import sys
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "The environment variable LBBD_CACHE_DIR chooses the folder for the compiled code."
+
+
+def run(args: argparse.Namespace) -> int:
+    from lbbd.model import InputError
+    from lbbd.search.compilation import cache_folder, compile_kernels, is_compiled, is_lasting
+
+    if not is_lasting():
+        raise InputError("no cache folder is writable: set LBBD_CACHE_DIR to a folder that is")
+    if not is_compiled():
+        print("Compiling the search. This takes under a minute.", file=sys.stderr)
+    compile_kernels()
+    print(f"The search is compiled, in {cache_folder()}")
+    return 0

@@ -1,0 +1,190 @@
+"""Makes a first schedule by inserting the trains one by one, in order of departure.
+
+Events before a train's departure are frozen, so each insertion sees only the traffic of its own time,
+and the whole takes time in proportion to the length of the day.
+"""
+
+import numpy as np
+
+from lbbd.search.editing import weave
+from lbbd.search.graph import evaluate
+from lbbd.search.insertion import Request, find_path
+from lbbd.search.jit import entry_point, inline
+from lbbd.search.network import NEVER, Array, Network
+from lbbd.search.schedule import advance, component_cost, rewind, sort_by_time
+from lbbd.search.window import clear, enlist, measure_routes, set_boundaries, take_events
+from lbbd.search.workspace import PROGRESS, WIDEST_BEAM, Frontier, Schedule, Window
+
+LOOK_BACK = 4
+HASTE = 1e-3
+
+
+def can_pin(network: Network) -> Array:
+    """Tell for each train whether its entry can head the list: it is at the outset, and need not wait."""
+    entries = network.operations[network.trains["outside"] + 1]
+    is_first = entries["start_lb"] == entries["start_lb"].min(initial=NEVER)
+    return is_first & (
+        (entries["first_use"] == entries["end_use"]) | (entries["start_lb"] == entries["start_ub"])
+    )
+
+
+class Builder:
+    """Tries orders of the trains until all can be inserted.
+
+    A train that starts on the network holds its place from the outset, and goes in before the others.
+    If it is still locked in, the next attempt puts it first.
+    """
+
+    def __init__(self, network: Network, seed: np.random.SeedSequence) -> None:
+        self._network = network
+        self._random = np.random.default_rng(seed)
+        entries = network.operations[network.trains["outside"] + 1]
+        self._is_free = is_free = entries["first_use"] == entries["end_use"]
+        self._can_pin = can_pin(network)
+        self._departures = np.where(self._can_pin & ~is_free, 0, network.trains["departure"])
+        self._queue = np.lexsort((is_free, self._departures))
+        self._progress = np.zeros(1, PROGRESS)
+        self._attempts = 0
+
+    def work(self, window: Window, frontier: Frontier, schedule: Schedule, last_work: int) -> bool:
+        """Go on until the window has counted so much work. Return whether the list is complete."""
+        while window.extent["work"][0] < last_work:
+            if self._progress["placed"][0] == 0:
+                self._begin(schedule)
+            stuck = not insert_trains(
+                self._network,
+                window,
+                frontier,
+                schedule,
+                self._queue,
+                self._floors,
+                self._progress,
+                last_work,
+            )
+            placed = int(self._progress["placed"][0])
+            if stuck:
+                self._reorder(placed)
+                window.extent["work"] += 10_000
+                window.extent["moves"] += 1
+            elif placed == len(self._queue):
+                self._reorder(int(self._random.integers(max(1, placed))))
+                return True
+        return False
+
+    def _begin(self, schedule: Schedule) -> None:
+        """List the entries that come first. Now and then a train may pass before another enters."""
+        pinned = self._can_pin & self._is_free if self._attempts % 8 == 7 else self._can_pin
+        entries = self._network.trains["outside"][pinned] + 1
+        schedule.events["operation"][: len(entries)] = entries
+        schedule.totals["size"] = len(entries)
+        self._floors = np.minimum.accumulate(self._departures[self._queue][::-1])[::-1].copy()
+
+    def _reorder(self, culprit: int) -> None:
+        self._attempts += 1
+        self._progress["placed"] = 0
+        if self._attempts % 5 == 0:
+            self._random.shuffle(self._queue[: culprit + 1])
+        else:
+            self._queue[: culprit + 1] = np.roll(self._queue[: culprit + 1], 1)
+
+
+@entry_point
+def insert_trains(
+    network: Network,
+    window: Window,
+    frontier: Frontier,
+    schedule: Schedule,
+    queue: Array,
+    floors: Array,
+    progress: Array,
+    last_work: int,
+) -> bool:
+    """Insert the next trains of the queue, and return False if one does not fit.
+
+    No train from place ``k`` of the queue on needs a resource before time ``floors[k]``.
+    """
+    state, totals, events = progress[0], schedule.totals[0], schedule.events
+    if state.placed == 0:
+        rewind(network, frontier)
+        state.frozen = totals.size
+        if advance(network, frontier, events, np.int64(0), totals.size) == NEVER:
+            return False
+    while state.placed < len(queue):
+        train = queue[state.placed]
+        if frontier.trains[train].operation != network.trains[train].exit:
+            if not _open(network, window, frontier, schedule, state, train, floors[state.placed]):
+                return False
+            if not _insert(network, window, schedule, state.frozen):
+                return False
+            sort_by_time(events, state.frozen, totals.size, frontier.spare)
+        state.placed += 1
+        if window.extent[0].work >= last_work:
+            break
+    return True
+
+
+@inline
+def _open(
+    network: Network,
+    window: Window,
+    frontier: Frontier,
+    schedule: Schedule,
+    state: Array,
+    train: int,
+    floor: int,
+) -> bool:
+    """Open a window with the train as runner 1, from ``floor`` to the end; or from later, if that is too much."""
+    events, size = schedule.events, schedule.totals[0].size
+    first = state.frozen
+    while first < size and events[first].time < floor:
+        first += 1
+    while True:
+        if advance(network, frontier, events, state.frozen, first) == NEVER:
+            return False
+        state.frozen = first
+        clear(network, window)
+        window.runners[enlist(window, frontier, train)].target = network.trains[train].exit
+        if take_events(network, window, frontier, events, first, size) == size:
+            break
+        first += 1 + (size - first) // 8
+    window.extent[0].epoch = network.trains[train].departure
+    set_boundaries(network, window, frontier, events, size, size, np.bool_(True))
+    return True
+
+
+@inline
+def _insert(network: Network, window: Window, schedule: Schedule, first: int) -> bool:
+    """Insert runner 1, and write the window's events with their times back from ``first`` on."""
+    runner, old, new = np.int64(1), np.int64(0), np.int64(1)
+    size = window.extent[0].size
+    evaluate(network, window, old, size)
+    haste = HASTE * network.scale[0].delay_weight
+    last = find_path(
+        network, window, Request(runner, np.inf, np.int64(WIDEST_BEAM), np.int64(LOOK_BACK), 1.0, haste)
+    )
+    size = weave(window, runner, last, old, size, new) if last >= 0 else -1
+    if size < 0:
+        return False
+    evaluate(network, window, new, size)
+    for place in range(size):
+        event = schedule.events[first + place]
+        event.operation, event.time = window.orders[new, place].operation, window.nodes[place + 1].time
+    schedule.totals[0].size = first + size
+    return True
+
+
+@entry_point
+def survey_trains(network: Network, reach: Array, costs: Array) -> None:
+    """Fill in when each train first needs a resource, and a lower bound on what it pays."""
+    for index in range(len(network.trains)):
+        train = network.trains[index]
+        measure_routes(network, reach, train.outside, np.int64(0), train.exit)
+        train.departure = reach[train.exit].earliest
+        for number in range(np.int64(train.exit), np.int64(train.outside) - 1, -1):
+            operation, ahead = network.operations[number], 0.0 if number == train.exit else np.inf
+            for arc in range(operation.first_successor, operation.end_successor):
+                ahead = min(ahead, costs[network.successors[arc]])
+            costs[number] = ahead + component_cost(network, operation, reach[number].earliest)
+            if operation.first_use < operation.end_use:
+                train.departure = min(train.departure, reach[number].earliest)
+        train.least_cost = costs[train.outside]

@@ -1,0 +1,71 @@
+"""Takes runners out of a window's list of steps, and puts one back along a path of labels."""
+
+import numpy as np
+
+from lbbd.search.insertion import clock_of
+from lbbd.search.jit import inline, kernel
+from lbbd.search.rows import precedes
+from lbbd.search.workspace import Window
+
+LABELS, PLACES = range(2)
+"""The rows of ``Window.path``."""
+
+
+@kernel
+def drop_absent(window: Window, source: int, target: int) -> int:
+    """Copy the window's steps without those of absent runners, and return how many are left."""
+    size = np.uint32(0)
+    for place in range(window.extent[0].size):
+        step = window.orders[source, place]
+        window.orders[target, size] = step
+        size = np.uint32(size + 1 - window.runners[step.runner].absent)
+    return np.int64(size)  # type: ignore[return-value]
+
+
+@kernel
+def weave(window: Window, runner: int, last: int, source: int, size: int, target: int) -> int:
+    """Copy a list with a runner's path woven in. Return the new size, or -1 if it does not fit.
+
+    Before each step of the path go exactly the nodes that must precede it, in their old order. So every
+    old precedence holds, and the runner lands in the gaps that its labels chose.
+    """
+    length = _trace(window, last)
+    if size + length >= window.orders.shape[1]:
+        return -1
+    path = window.path
+    for index in range(window.extent[0].runners):
+        window.runners[index].stage = 0
+    for stage in range(length + 1):
+        path[PLACES, stage] = 0
+    for place in range(size):
+        node = window.nodes[place + 1]
+        stage = window.runners[node.runner].stage
+        while stage < length and not precedes(window, place + 1, clock_of(window, path[LABELS, stage])):
+            stage = np.uint32(stage + 1)
+        node.stage = window.runners[node.runner].stage = stage
+        path[PLACES, stage] += 1
+    end = 0
+    for stage in range(length + 1):
+        start, end = end, end + path[PLACES, stage] + 1
+        path[PLACES, stage] = start
+        if stage < length:
+            step = window.orders[target, end - 1]
+            step.operation, step.runner = window.labels[path[LABELS, stage]].operation, runner
+    for place in range(size):
+        stage = window.nodes[place + 1].stage
+        window.orders[target, path[PLACES, stage]] = window.orders[source, place]
+        path[PLACES, stage] += 1
+    window.extent[0].work += size
+    return size + length
+
+
+@inline
+def _trace(window: Window, last: int) -> int:
+    """List the labels that lead to ``last``, without the first, and return their number."""
+    length, label = 0, last
+    while label != 0:
+        length, label = length + 1, np.int64(window.labels[label].parent)
+    label = last
+    for stage in range(length - 1, -1, -1):
+        window.path[LABELS, stage], label = label, np.int64(window.labels[label].parent)
+    return length

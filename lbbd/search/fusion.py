@@ -1,0 +1,143 @@
+"""Combines two schedules: each train runs as in one or as in the other, at the same times.
+
+Taking a train from the donor forces every train that it would collide with to be taken too. Where such
+a closed group is cheaper in the donor, it is taken. So improvements in different parts of the day or of
+the network add up, whoever found them, and even if the donor is worse as a whole.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbbd.search.jit import entry_point, inline
+from lbbd.search.network import Array, Network, record
+from lbbd.search.schedule import copy_schedule, rewind, settle
+from lbbd.search.workspace import Frontier, Schedule, new_frontier, new_schedule
+
+LINK = record(indices="train next")
+MEMBER = record(indices="first_link taken")
+END = 0
+
+
+class Crucible(NamedTuple):
+    """Room for a fusion. The trains that each train forces are a linked list, which ends at `END`."""
+
+    base_frontier: Frontier
+    donor_frontier: Frontier
+    draft: Schedule
+    members: Array
+    links: Array
+    group: Array
+
+
+def new_crucible(network: Network) -> Crucible:
+    trains = len(network.trains)
+    return Crucible(
+        new_frontier(network),
+        new_frontier(network),
+        new_schedule(network),
+        np.zeros(trains, MEMBER),
+        np.zeros(2 * len(network.uses) + 1, LINK),
+        np.zeros(trains, np.uint32),
+    )
+
+
+@entry_point
+def fuse(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+    """Improve ``base`` with what is better in ``donor``. Both are valid, and ``base`` stays so."""
+    _link_collisions(network, crucible, base, donor)
+    gained = False
+    for train in range(len(network.trains)):
+        if not crucible.members[train].taken and donor.train_costs[train] < base.train_costs[train]:
+            gained |= _take_group(crucible, base, donor, train)
+    if gained:
+        _interleave(network, crucible, base, donor)
+        settle(network, crucible.base_frontier, crucible.draft)
+        if crucible.draft.totals[0].cost < base.totals[0].cost and crucible.draft.totals[0].overdue == 0:
+            copy_schedule(crucible.draft, base)
+    if donor.totals[0].cost < base.totals[0].cost:
+        copy_schedule(donor, base)
+
+
+@inline
+def _donor_is_next(base: Schedule, in_base: int, donor: Schedule, in_donor: int) -> bool:
+    """Define the order in which the two lists merge: by time, and at one time the donor's first."""
+    if in_base == base.totals[0].size or in_donor == donor.totals[0].size:
+        return in_donor < donor.totals[0].size
+    return donor.events[in_donor].time <= base.events[in_base].time
+
+
+@inline
+def _link_collisions(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+    """Replay both schedules side by side, and link each of the donor's trains to those it runs into."""
+    rewind(network, crucible.base_frontier)
+    rewind(network, crucible.donor_frontier)
+    for train in range(len(network.trains)):
+        crucible.members[train].first_link, crucible.members[train].taken = END, False
+    in_base, in_donor, links = 0, 0, END
+    for _ in range(base.totals[0].size + donor.totals[0].size):
+        from_donor = _donor_is_next(base, in_base, donor, in_donor)
+        event = donor.events[in_donor] if from_donor else base.events[in_base]
+        own = crucible.donor_frontier.resources if from_donor else crucible.base_frontier.resources
+        others = crucible.base_frontier.resources if from_donor else crucible.donor_frontier.resources
+        in_donor, in_base = in_donor + from_donor, in_base + 1 - from_donor
+        operation = network.operations[event.operation]
+        for use in range(operation.first_use, operation.end_use):
+            other = others[network.uses[use].resource]
+            if other.train != operation.train and (other.held or other.free_at > event.time):
+                taker, forced = (
+                    (operation.train, other.train) if from_donor else (other.train, operation.train)
+                )
+                links += 1
+                crucible.links[links].train, crucible.links[links].next = (
+                    forced,
+                    crucible.members[taker].first_link,
+                )
+                crucible.members[taker].first_link = links
+        _occupy(network, own, event)
+
+
+@inline
+def _occupy(network: Network, resources: Array, event: Array) -> None:
+    operation, previous = network.operations[event.operation], network.operations[event.previous]
+    for use in range(previous.first_use, previous.end_use):
+        resource = resources[network.uses[use].resource]
+        resource.held, resource.free_at = False, max(resource.free_at, event.time + network.uses[use].release)
+    for use in range(operation.first_use, operation.end_use):
+        resource = resources[network.uses[use].resource]
+        resource.held, resource.train = True, operation.train
+
+
+@inline
+def _take_group(crucible: Crucible, base: Schedule, donor: Schedule, train: int) -> bool:
+    """Take a train and all that it forces from the donor, if they are cheaper there together."""
+    members, group = crucible.members, crucible.group
+    group[0], members[train].taken = train, True
+    visited, size, gain = 0, 1, 0.0
+    while visited < size:
+        member = group[visited]
+        gain += base.train_costs[member] - donor.train_costs[member]
+        visited += 1
+        link = members[member].first_link
+        while link != END:
+            forced, link = crucible.links[link].train, crucible.links[link].next
+            if not members[forced].taken:
+                group[size], members[forced].taken = forced, True
+                size += 1
+    for place in range(size):
+        members[group[place]].taken = gain > 0
+    return gain > 0
+
+
+@inline
+def _interleave(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+    """List in the draft each train's events from the schedule that it was assigned to."""
+    in_base, in_donor, size = 0, 0, 0
+    for _ in range(base.totals[0].size + donor.totals[0].size):
+        from_donor = _donor_is_next(base, in_base, donor, in_donor)
+        operation = donor.events[in_donor].operation if from_donor else base.events[in_base].operation
+        in_donor, in_base = in_donor + from_donor, in_base + 1 - from_donor
+        if crucible.members[network.operations[operation].train].taken == from_donor:
+            crucible.draft.events[size].operation = operation
+            size += 1
+    crucible.draft.totals[0].size = size

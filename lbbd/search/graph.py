@@ -1,0 +1,134 @@
+"""The precedence graph of a window's list of steps: its times, clocks, gaps, tails and cost."""
+
+import numpy as np
+
+from lbbd.search.jit import inline, kernel
+from lbbd.search.network import NEVER, Array, Network
+from lbbd.search.rows import charge, price
+from lbbd.search.simd import max_plus, maximum
+from lbbd.search.workspace import BASELINE, LATENESS, NOBODY, Window
+
+
+@kernel
+def evaluate(network: Network, window: Window, order: int, size: int) -> float:
+    """Build the graph of one of the window's lists, and return its cost.
+
+    An absent runner is charged what it would pay alone. Adding it can only delay the others, so the
+    cost is a lower bound on that of every completion.
+    """
+    _reset(window)
+    _sweep_forward(network, window, order, size)
+    _close_held_gaps(network, window)
+    _sweep_backward(network, window, order, size)
+    window.extent[0].work += 2 * size + len(window.tracks) // 4 + 10
+    return price(window, window.extent[0].fixed_rows + LATENESS)
+
+
+@inline
+def _reset(window: Window) -> None:
+    extent = window.extent[0]
+    for index in range(len(window.tracks)):
+        track = window.tracks[index]
+        track.gap = track.hint = track.first_gap
+        track.user, track.runner = track.first_user, track.first_runner
+        gap = window.gaps[track.gap]
+        gap.opens, gap.opener, gap.closer = track.first_opens, NOBODY, extent.resource_rows + index
+    for index in range(1, extent.runners):
+        runner = window.runners[index]
+        runner.operation, runner.time, runner.node = runner.origin, runner.origin_time, NOBODY
+
+
+@inline
+def _sweep_forward(network: Network, window: Window, order: int, size: int) -> None:
+    """Give each node its earliest time and its clock, and list the gaps of each resource in order."""
+    extent, clocks = window.extent[0], window.clocks
+    width, resource_rows = extent.clock_width, extent.resource_rows
+    arcs = 0
+    for place in range(size):
+        number, step = place + 1, window.orders[order, place]
+        index, who = step.operation, step.runner
+        runner, operation = window.runners[who], network.operations[index]
+        previous = network.operations[runner.operation]
+        time, clock = max(operation.start_lb, runner.time + previous.duration), np.int64(runner.node)
+        for use in range(operation.first_use, operation.end_use):
+            resource = network.uses[use].resource
+            track = window.tracks[resource]
+            if track.user != runner.operation:
+                gap = window.gaps[track.gap]
+                if track.runner != who:
+                    time = max(time, gap.opens)
+                    maximum(clocks, width, number, clock, gap.opener)
+                    clock = number
+                _occupy(window, track, gap, number, resource_rows + resource)
+            track.user, track.runner = index, who
+        if clock != number:
+            maximum(clocks, width, number, clock, clock)
+        clocks[np.uint64(number * width + who)] = number
+        arcs = _release(network, window, previous, index, number, time, arcs)
+        before, node = window.nodes[runner.node], window.nodes[number]
+        before.next, before.duration = number, previous.duration
+        node.time, node.runner, node.end_arc = time, who, arcs
+        runner.operation, runner.time, runner.node = index, time, number
+
+
+@inline
+def _occupy(window: Window, track: Array, gap: Array, node: int, future: int) -> None:
+    """Close a resource's last gap at a node, and start one that reaches to the future."""
+    gap.closer = node
+    track.gap += 1
+    following = window.gaps[track.gap]
+    following.opens, following.closer = gap.opens, future
+
+
+@inline
+def _release(
+    network: Network, window: Window, left: Array, entered: int, node: int, time: int, arcs: int
+) -> int:
+    """Free the resources of the operation that a node ends, and list the gaps that it opens."""
+    for index in range(left.first_use, left.end_use):
+        use = network.uses[index]
+        track = window.tracks[use.resource]
+        gap = window.gaps[track.gap]
+        gap.opens = max(gap.opens, time + use.release)
+        if track.user != entered:
+            gap.opener, gap.lag = node, gap.opens - time
+            window.arcs[np.uint64(arcs)] = track.gap
+            arcs += 1
+    return arcs
+
+
+@inline
+def _close_held_gaps(network: Network, window: Window) -> None:
+    """Link each runner's last node to its future, and let nobody follow it on its target's resources."""
+    extent = window.extent[0]
+    for index in range(1, extent.runners):
+        runner = window.runners[index]
+        if runner.node != NOBODY:
+            node, target = window.nodes[runner.node], network.operations[runner.target]
+            node.next, node.duration = extent.end_rows + index, 0
+            for use in range(target.first_use, target.end_use):
+                gap = window.gaps[window.tracks[network.uses[use].resource].gap]
+                gap.opens, gap.opener = NEVER, NOBODY
+
+
+@inline
+def _sweep_backward(network: Network, window: Window, order: int, size: int) -> None:
+    """Give each node its tails, and the window its row of lateness."""
+    extent, tails = window.extent[0], window.tails
+    width, epoch = extent.tail_width, extent.epoch
+    lateness, baseline = extent.fixed_rows + LATENESS, extent.fixed_rows + BASELINE
+    max_plus(tails, width, lateness, baseline, 0, baseline, 0)
+    for done in range(size):
+        place = np.uint32(size - 1 - done)
+        number = place + 1
+        node = window.nodes[number]
+        source, lag = np.int64(node.next), node.duration
+        for arc in range(window.nodes[place].end_arc, node.end_arc):
+            gap = window.gaps[window.arcs[arc]]
+            if window.nodes[gap.closer].runner != node.runner:
+                max_plus(tails, width, number, source, lag, gap.closer, gap.lag)
+                source, lag = number, 0.0
+        if source != number:
+            max_plus(tails, width, number, source, lag, source, lag)
+        charge(network, window, number, network.operations[window.orders[order, place].operation], 0)
+        max_plus(tails, width, lateness, lateness, 0, number, node.time - epoch)

@@ -1,0 +1,118 @@
+"""The best schedule of the search, which the workers share with each other and with the incumbent."""
+
+import threading
+import time
+
+import numpy as np
+
+from lbbd.incumbent import Incumbent
+from lbbd.model import Event, Solution
+from lbbd.search.construction import can_pin
+from lbbd.search.fusion import fuse, new_crucible
+from lbbd.search.network import Array, Network, Units
+from lbbd.search.schedule import copy_schedule, settle
+from lbbd.search.workspace import Schedule, new_frontier, new_schedule
+
+LONGEST_SILENCE = 0.5
+"""The most seconds for which a better schedule is kept from the incumbent."""
+PATIENCE = 40
+"""An offer is verified in Python, so the next one waits this many times as long as the last one took."""
+EVENTS_PER_STEP = 500
+"""Without the clock, offers are a step apart for every so many events."""
+
+
+class Pool:
+    """Holds ``best``, which is valid once it exists and never gets worse. Any thread may call."""
+
+    def __init__(self, incumbent: Incumbent, network: Network, units: Units, uses_clock: bool) -> None:
+        self.best = new_schedule(network)
+        self._incumbent = incumbent
+        self._network = network
+        self._units = units
+        self._uses_clock = uses_clock
+        self._crucible = new_crucible(network)
+        self._lock = threading.Lock()
+        self._exchanging = threading.Lock()
+        self._seen: Solution | None = None
+        self._offered = np.inf
+        self._steps = 0
+        self._next_offer = 0.0
+
+    def contribute(self, schedule: Schedule) -> None:
+        """Take from a schedule whatever improves the best."""
+        if not schedule.is_valid:
+            return
+        with self._lock:
+            if self.best.is_valid:
+                fuse(self._network, self._crucible, self.best, schedule)
+            else:
+                copy_schedule(schedule, self.best)
+
+    def copy_to(self, schedule: Schedule) -> None:
+        with self._lock:
+            copy_schedule(self.best, schedule)
+
+    def regrets(self) -> Array:
+        """Return what each delayed train pays in the best schedule, above its cost when alone."""
+        regrets = self.best.train_costs - self._network.trains["least_cost"]
+        return regrets[regrets > 0]
+
+    def adopt(self) -> bool:
+        """Take in the incumbent's schedule if it came from elsewhere. Return whether it was better."""
+        solution = self._incumbent.solution
+        if solution is None or solution is self._seen or not self._exchanging.acquire(blocking=False):
+            return False
+        try:
+            self._seen, before = solution, self.best.cost
+            self.contribute(self._to_schedule(solution))
+            return self.best.cost < before
+        finally:
+            self._exchanging.release()
+
+    def offer_if_due(self) -> None:
+        self._steps += 1
+        now = time.perf_counter() if self._uses_clock else self._steps
+        closes_gap = self.best.cost * self._units.cost <= self._incumbent.bound
+        if (now >= self._next_offer or closes_gap) and not self._exchanging.locked():
+            self.offer()
+
+    def offer(self) -> None:
+        """Give the incumbent the best schedule, unless it has had it."""
+        with self._exchanging:
+            if self.best.cost >= self._offered:
+                return
+            started = time.thread_time()
+            with self._lock:
+                events, self._offered = self.best.events[: self.best.size].copy(), self.best.cost
+            offer = self._to_events(events)
+            self._incumbent.offer(offer)
+            solution = self._incumbent.solution
+            if solution is not None and solution.events == offer:
+                self._seen = solution
+            if self._uses_clock:
+                pause = min(LONGEST_SILENCE, PATIENCE * (time.thread_time() - started))
+                self._next_offer = time.perf_counter() + pause
+            else:
+                self._next_offer = self._steps + len(events) // EVENTS_PER_STEP
+
+    def _to_events(self, events: Array) -> tuple[Event, ...]:
+        trains = self._network.operations["train"][events["operation"]]
+        operations = events["operation"] - self._network.trains["outside"][trains] - 1
+        times = [time * self._units.time for time in events["time"].tolist()]
+        return tuple(map(Event._make, zip(times, trains.tolist(), operations.tolist(), strict=True)))
+
+    def _to_schedule(self, solution: Solution) -> Schedule:
+        """Return the earliest schedule in a solution's order, with the pinned entries first if they can be."""
+        entries = self._network.trains["outside"] + 1
+        first_of = entries.tolist()
+        order = np.array([first_of[train] + operation for _, train, operation in solution.events], np.uint32)
+        is_pinned = np.isin(order, entries[can_pin(self._network)])
+        hoisted = np.concatenate([order[is_pinned], order[~is_pinned]])
+        return min(self._settled(hoisted), self._settled(order), key=lambda schedule: schedule.cost)
+
+    def _settled(self, order: Array) -> Schedule:
+        schedule = new_schedule(self._network)
+        schedule.events["operation"][: len(order)] = order
+        schedule.totals["size"] = len(order)
+        settle(self._network, new_frontier(self._network), schedule)
+        return schedule

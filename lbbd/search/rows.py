@@ -1,0 +1,61 @@
+"""A window's rows of tails and of clocks, by name.
+
+A row of *tails* has a lane per component. A node's holds the longest path from the node to the
+component's event, less the threshold. So a node at time ``t`` makes the components late by at least
+``t + tails``, and a row of *lateness* is the largest of such sums. Times count from the window's epoch,
+which keeps them exact in 32-bit floats wherever the window spans fewer than 2**24 units.
+
+A *clock* has a lane per runner, which holds the runner's last node that must precede this one.
+"""
+
+import numpy as np
+
+from lbbd.search import simd
+from lbbd.search.jit import inline
+from lbbd.search.network import NEVER, Array, Network
+from lbbd.search.workspace import COEFFS, DEADLINE_LANE, INCREMENTS, SHARED_LANE, Window
+
+
+@inline
+def lane_at(window: Window, row: int, lane: int) -> int:
+    """Return the index in ``window.tails`` of one lane of a row."""
+    return np.uint64(row * window.extent[0].tail_width + lane)  # type: ignore[return-value]
+
+
+@inline
+def fill(window: Window, first: int, count: int, value: float) -> None:
+    width = window.extent[0].tail_width
+    for index in range(first * width, (first + count) * width):
+        window.tails[np.uint64(index)] = value
+
+
+@inline
+def price(window: Window, lateness: int) -> float:
+    """Return the cost of a row of lateness."""
+    extent = window.extent[0]
+    coeffs, increments = extent.fixed_rows + COEFFS, extent.fixed_rows + INCREMENTS
+    return simd.total_cost(window.tails, extent.tail_width, lateness, coeffs, increments)
+
+
+@inline
+def charge(network: Network, window: Window, row: int, operation: Array, time: int) -> None:
+    """Add an operation's own ``start_ub`` and components to its row of tails.
+
+    Components without a lane share one, which measures how far they slip from their ``time`` now.
+    """
+    epoch, tails = window.extent[0].epoch, window.tails
+    if operation.start_ub < NEVER:
+        at = lane_at(window, row, DEADLINE_LANE)
+        tails[at] = max(tails[at], np.float32(epoch - operation.start_ub))
+    for component in range(operation.first_component, operation.end_component):
+        lane, threshold = window.cost_lane_of[component], network.components[component].threshold
+        at = lane_at(window, row, lane)
+        tails[at] = max(
+            tails[at], np.float32(epoch - (max(threshold, time) if lane == SHARED_LANE else threshold))
+        )
+
+
+@inline
+def precedes(window: Window, node: int, clock: int) -> bool:
+    """Tell whether a node must come before the owner of a clock."""
+    return window.clocks[np.uint64(clock * window.extent[0].clock_width + window.nodes[node].runner)] >= node

@@ -1,0 +1,112 @@
+"""Exact times and costs of a list of events. Whatever a window estimates, this has the last word."""
+
+import numpy as np
+
+from lbbd.search.jit import entry_point, inline, kernel
+from lbbd.search.network import NEVER, Array, Network
+from lbbd.search.workspace import Frontier, Schedule
+
+
+@inline
+def component_cost(network: Network, operation: Array, time: int) -> float:
+    """Return what the objective charges for starting an operation at a time."""
+    cost = 0.0
+    for index in range(operation.first_component, operation.end_component):
+        component = network.components[index]
+        if time >= component.threshold:
+            cost += component.coeff * (time - component.threshold) + component.increment
+    return cost
+
+
+@kernel
+def rewind(network: Network, frontier: Frontier) -> None:
+    """Put the frontier before the first event: every train outside, and every resource free."""
+    for train in range(len(network.trains)):
+        state = frontier.trains[train]
+        state.operation, state.time, state.cost = network.trains[train].outside, 0, 0.0
+    for index in range(len(frontier.resources)):
+        resource = frontier.resources[index]
+        resource.user, resource.train = len(network.operations) - 1, len(network.trains)
+        resource.free_at, resource.held = 0, False
+
+
+@kernel
+def advance(network: Network, frontier: Frontier, events: Array, first: int, end: int) -> int:
+    """Move the frontier over some events, and give each the earliest time that their order allows.
+
+    Return the time by which they miss their ``start_ub``, or `NEVER` if one takes a held resource.
+    """
+    overdue = 0
+    for place in range(first, end):
+        event = events[place]
+        operation = network.operations[event.operation]
+        train = frontier.trains[operation.train]
+        previous = network.operations[train.operation]
+        time = ready = max(operation.start_lb, train.time + previous.duration)
+        for use in range(operation.first_use, operation.end_use):
+            resource = frontier.resources[network.uses[use].resource]
+            if resource.train != operation.train:
+                if resource.held:
+                    return NEVER
+                time = max(time, resource.free_at)
+            resource.user, resource.train, resource.held = event.operation, operation.train, True
+        for use in range(previous.first_use, previous.end_use):
+            resource = frontier.resources[network.uses[use].resource]
+            resource.free_at = max(resource.free_at, time + network.uses[use].release)
+            resource.held = resource.user == event.operation
+        event.time, event.previous, event.waited = time, train.operation, time > ready
+        train.operation, train.time = event.operation, time
+        train.cost += component_cost(network, operation, time)
+        if time > operation.start_ub:
+            overdue = min(overdue + time - operation.start_ub, NEVER - 1)
+    return overdue
+
+
+@entry_point
+def settle(network: Network, frontier: Frontier, schedule: Schedule) -> None:
+    """Time, price and sort a complete list of events. Its cost is infinite if its order is impossible."""
+    totals = schedule.totals[0]
+    rewind(network, frontier)
+    totals.overdue = advance(network, frontier, schedule.events, np.int64(0), totals.size)
+    totals.cost = np.inf if totals.overdue == NEVER else totals.overdue * network.scale[0].deadline_weight
+    for train in range(len(network.trains)):
+        schedule.train_costs[train] = frontier.trains[train].cost
+        totals.cost += frontier.trains[train].cost
+    sort_by_time(schedule.events, np.int64(0), totals.size, frontier.spare)
+
+
+@kernel
+def sort_by_time(events: Array, first: int, end: int, spare: Array) -> None:
+    """Sort events by merging, in linear time where they are in order. Ties keep theirs, as they must."""
+    run = 1
+    while run < end - first:
+        for middle in range(first + run, end, 2 * run):
+            if events[middle].time < events[middle - 1].time:
+                _merge(events, middle - run, middle, min(middle + run, end), spare)
+        run *= 2
+
+
+@inline
+def _merge(events: Array, first: int, middle: int, end: int, spare: Array) -> None:
+    left = middle
+    while left > first and events[left - 1].time > events[middle].time:
+        left -= 1
+        spare[left] = events[left]
+    right = middle
+    while left < middle:
+        out = left + right - middle
+        if right < end and events[right].time < spare[left].time:
+            events[out] = events[right]
+            right += 1
+        else:
+            events[out] = spare[left]
+            left += 1
+
+
+@entry_point
+def copy_schedule(source: Schedule, target: Schedule) -> None:
+    for place in range(source.totals[0].size):
+        target.events[place] = source.events[place]
+    for train in range(len(source.train_costs)):
+        target.train_costs[train] = source.train_costs[train]
+    target.totals[0] = source.totals[0]

@@ -1,0 +1,246 @@
+"""Cuts a window out of a schedule.
+
+The events before it are fixed, and give the times at which trains and resources are free. The events
+after it keep their routes and orders but not their times, and are summed up as rows of tails. So a
+move costs time in proportion to the window alone, and is still priced by its effect on the whole day.
+"""
+
+import numpy as np
+
+from lbbd.search.jit import inline, kernel
+from lbbd.search.network import NEVER, Array, Network
+from lbbd.search.rows import charge, fill, lane_at
+from lbbd.search.simd import max_plus
+from lbbd.search.workspace import (
+    BASELINE,
+    CLOCKS_PER_VECTOR,
+    COEFFS,
+    DEADLINE_LANE,
+    FIRST_OWN_LANE,
+    INCREMENTS,
+    NOBODY,
+    SHARED_LANE,
+    TAILS_PER_VECTOR,
+    Frontier,
+    Window,
+)
+
+FARTHEST = 20_000
+"""How many events after a window are priced. Its effect on later ones shows when it is put back."""
+
+
+@kernel
+def clear(network: Network, window: Window) -> None:
+    """Leave the window with no runner and no event."""
+    extent = window.extent[0]
+    for index in range(1, extent.runners):
+        window.runner_of[window.runners[index].train] = NOBODY
+    extent.runners, extent.size, extent.current = 1, 0, 0
+
+
+@inline
+def enlist(window: Window, frontier: Frontier, train: int) -> int:
+    """Return a train's runner, which is new if it had none, or `NOBODY` if there is no room."""
+    extent = window.extent[0]
+    if window.runner_of[train] == NOBODY and extent.runners < extent.most_runners:
+        runner = window.runners[extent.runners]
+        runner.train, runner.absent = train, False
+        runner.origin, runner.origin_time = frontier.trains[train].operation, frontier.trains[train].time
+        window.runner_of[train] = extent.runners
+        extent.runners += 1
+    return window.runner_of[train]
+
+
+@kernel
+def take_events(
+    network: Network, window: Window, frontier: Frontier, events: Array, first: int, end: int
+) -> int:
+    """Fill the window with the events that follow the frontier, as far as they fit. Return their end."""
+    extent = window.extent[0]
+    for place in range(first, min(end, first + window.orders.shape[1] - 1)):
+        operation = events[place].operation
+        runner = enlist(window, frontier, network.operations[operation].train)
+        if runner == NOBODY:
+            break
+        window.runners[runner].target = operation
+        step = window.orders[0, extent.size]
+        step.operation, step.runner = operation, runner
+        extent.size += 1
+    return first + extent.size
+
+
+@kernel
+def set_boundaries(
+    network: Network, window: Window, frontier: Frontier, events: Array, first: int, end: int, building: bool
+) -> None:
+    """Tie the window to the frontier before it, and to the events from ``first`` to ``end`` after it."""
+    extent = window.extent[0]
+    end = min(end, first + FARTHEST)
+    extent.clock_width = -(-extent.runners // CLOCKS_PER_VECTOR) * CLOCKS_PER_VECTOR
+    for lane in range(extent.clock_width):
+        window.clocks[lane] = NOBODY
+    _assign_cost_lanes(network, window, events, first, end)
+    _open_tracks(network, window, frontier, building)
+    fill(window, extent.fixed_rows + BASELINE, 1, -np.inf)
+    fill(window, extent.resource_rows, len(window.tracks) + extent.runners, -np.inf)
+    if first < end:
+        _sum_up_future(network, window, events, first, end)
+        _join_past_to_future(network, window, frontier)
+    for index in range(1, extent.runners):
+        _aim(network, window, index, first < end)
+    extent.work += 4 * extent.size + 2 * (end - first) + len(window.tracks)
+
+
+@inline
+def _assign_cost_lanes(network: Network, window: Window, events: Array, first: int, end: int) -> None:
+    """Give lanes to the runners' components, and then to those that come soonest after the window."""
+    extent, operations = window.extent[0], network.operations
+    for place in range(first, end):
+        operation = operations[events[place].operation]
+        for component in range(operation.first_component, operation.end_component):
+            window.cost_lane_of[component] = SHARED_LANE
+    wanted = FIRST_OWN_LANE + TAILS_PER_VECTOR // 4
+    for index in range(1, extent.runners):
+        runner = window.runners[index]
+        wanted += (
+            operations[network.trains[runner.train].exit].end_component
+            - operations[runner.origin].end_component
+        )
+    extent.tail_width = min(-(-wanted // TAILS_PER_VECTOR) * TAILS_PER_VECTOR, extent.most_cost_lanes)
+    fill(window, extent.fixed_rows + COEFFS, 2, 0.0)
+    window.tails[lane_at(window, extent.fixed_rows + COEFFS, DEADLINE_LANE)] = network.scale[
+        0
+    ].deadline_weight
+    window.tails[lane_at(window, extent.fixed_rows + COEFFS, SHARED_LANE)] = network.scale[0].delay_weight
+    extent.cost_lanes = FIRST_OWN_LANE
+    for index in range(1, extent.runners):
+        runner = window.runners[index]
+        last = operations[network.trains[runner.train].exit]
+        for component in range(operations[runner.origin].end_component, last.end_component):
+            _assign_cost_lane(network, window, component)
+    for place in range(first, end):
+        if extent.cost_lanes == extent.tail_width:
+            break
+        operation = operations[events[place].operation]
+        for component in range(operation.first_component, operation.end_component):
+            if window.cost_lane_of[component] == SHARED_LANE:
+                _assign_cost_lane(network, window, component)
+
+
+@inline
+def _assign_cost_lane(network: Network, window: Window, index: int) -> None:
+    extent, component = window.extent[0], network.components[index]
+    window.cost_lane_of[index] = SHARED_LANE
+    if extent.cost_lanes < extent.tail_width:
+        lane = extent.cost_lanes
+        window.cost_lane_of[index] = lane
+        window.tails[lane_at(window, extent.fixed_rows + COEFFS, lane)] = component.coeff
+        window.tails[lane_at(window, extent.fixed_rows + INCREMENTS, lane)] = component.increment
+        extent.cost_lanes += 1
+
+
+@inline
+def _open_tracks(network: Network, window: Window, frontier: Frontier, building: bool) -> None:
+    """Set when each resource is first free.
+
+    One that is held opens when its holder could first leave, which is all that remains of a train
+    while it is out of the list. It never opens if the holder will not move within the window.
+    """
+    for index in range(len(window.tracks)):
+        track, resource = window.tracks[index], frontier.resources[index]
+        track.first_user, track.first_runner = resource.user, window.runner_of[resource.train]
+        track.first_opens, track.next_train = resource.free_at, len(network.trains)
+        window.nodes[window.extent[0].resource_rows + index].runner = NOBODY
+        if not resource.held:
+            continue
+        holder = network.operations[resource.user]
+        if track.first_runner == NOBODY and not (building and holder.first_successor < holder.end_successor):
+            track.first_opens = NEVER
+            continue
+        leaves = frontier.trains[resource.train].time + holder.duration
+        for use in range(holder.first_use, holder.end_use):
+            if network.uses[use].resource == index:
+                track.first_opens = max(track.first_opens, leaves + network.uses[use].release)
+
+
+@inline
+def _sum_up_future(network: Network, window: Window, events: Array, first: int, end: int) -> None:
+    """Leave each train, and each resource, with the tails of its first event after the window."""
+    extent, tails = window.extent[0], window.tails
+    width, baseline = extent.tail_width, extent.fixed_rows + BASELINE
+    fill(window, extent.train_rows, len(network.trains), -np.inf)
+    for place in range(end - 1, first - 1, -1):
+        event = events[place]
+        operation, previous = network.operations[event.operation], network.operations[event.previous]
+        row = extent.train_rows + operation.train
+        max_plus(tails, width, row, row, operation.duration, row, operation.duration)
+        for index in range(previous.first_use, previous.end_use):
+            use = network.uses[index]
+            if window.tracks[use.resource].next_train != operation.train:
+                max_plus(tails, width, row, row, 0, extent.resource_rows + use.resource, use.release)
+        charge(network, window, row, operation, event.time)
+        max_plus(tails, width, baseline, baseline, 0, row, operation.start_lb - extent.epoch)
+        for index in range(operation.first_use, operation.end_use):
+            resource = network.uses[index].resource
+            window.tracks[resource].next_train = operation.train
+            max_plus(tails, width, extent.resource_rows + resource, row, 0, row, 0)
+
+
+@inline
+def _join_past_to_future(network: Network, window: Window, frontier: Frontier) -> None:
+    """Add to the baseline the paths that pass the window by."""
+    extent, tails = window.extent[0], window.tails
+    width, baseline = extent.tail_width, extent.fixed_rows + BASELINE
+    for train in range(len(network.trains)):
+        state = frontier.trains[train]
+        leaves = state.time + network.operations[state.operation].duration
+        max_plus(tails, width, baseline, baseline, 0, extent.train_rows + train, leaves - extent.epoch)
+    for index in range(len(window.tracks)):
+        resource, row = frontier.resources[index], extent.resource_rows + index
+        window.nodes[row].runner = window.runner_of[window.tracks[index].next_train]
+        if window.tracks[index].next_train != resource.train:
+            max_plus(tails, width, baseline, baseline, 0, row, resource.free_at - extent.epoch)
+
+
+@inline
+def _aim(network: Network, window: Window, index: int, has_future: bool) -> None:
+    """Give a runner the tails of its target, and add to the baseline what it costs when it runs alone."""
+    extent, tails, runner = window.extent[0], window.tails, window.runners[index]
+    width, baseline, row = extent.tail_width, extent.fixed_rows + BASELINE, extent.end_rows + index
+    target = network.operations[runner.target]
+    measure_routes(network, window.reach, runner.origin, runner.origin_time, runner.target)
+    arrival = window.reach[runner.target].earliest
+    if has_future:
+        max_plus(tails, width, row, row, 0, extent.train_rows + runner.train, target.duration)
+    charge(network, window, row, target, arrival)
+    max_plus(tails, width, baseline, baseline, 0, row, arrival - extent.epoch)
+    runner.cost_lane = DEADLINE_LANE
+    last = network.operations[network.trains[runner.train].exit]
+    for component in range(target.first_component, last.end_component):
+        lane = window.cost_lane_of[component]
+        if lane != SHARED_LANE and tails[lane_at(window, row, lane)] > -np.inf:
+            runner.cost_lane = lane
+            break
+
+
+@kernel
+def measure_routes(network: Network, reach: Array, origin: int, time: int, target: int) -> None:
+    """Find each operation's earliest start, and its least running time to the target, for a train alone."""
+    for index in range(origin, target + 1):
+        reach[index].earliest = reach[index].to_go = NEVER
+    reach[origin].earliest, reach[target].to_go = time, 0
+    for index in range(origin, target):
+        operation = network.operations[index]
+        for arc in range(operation.first_successor, operation.end_successor):
+            successor = network.successors[arc]
+            if successor <= target:
+                start = max(
+                    reach[index].earliest + operation.duration, network.operations[successor].start_lb
+                )
+                reach[successor].earliest = min(reach[successor].earliest, start)
+    for index in range(target - 1, origin - 1, -1):
+        operation = network.operations[index]
+        for arc in range(operation.first_successor, operation.end_successor):
+            successor = network.successors[arc]
+            if successor <= target:
+                reach[index].to_go = min(reach[index].to_go, reach[successor].to_go + operation.duration)
