@@ -1,9 +1,9 @@
 """Writing problems and solutions."""
 
 import gzip
-import operator
 import os
 import sys
+from itertools import chain
 from typing import Any
 
 import orjson
@@ -12,6 +12,7 @@ from lbbd.io.files import StrPath, is_standard, write_atomically
 from lbbd.model import InputError, Problem, Solution, validate
 from lbbd.model.documents import problem_document, solution_document
 from lbbd.model.fields import mismatch
+from lbbd.model.limits import MAX_NUMBER
 from lbbd.model.parsing import parse_solution
 
 
@@ -30,7 +31,7 @@ def write_problem(problem: Problem, path: StrPath) -> None:
     InputError
         If the problem is not valid, or the file cannot be written. An earlier file stays whole.
     """
-    _write(_encode(problem_document(validate(problem))), path)
+    _write(problem_document(validate(problem)), path)
 
 
 def write_solution(solution: Solution, path: StrPath) -> None:
@@ -38,18 +39,15 @@ def write_solution(solution: Solution, path: StrPath) -> None:
     if not isinstance(solution, Solution):
         raise InputError(f"{path}: nothing was written: {mismatch('a Solution', solution)}")
     document = solution_document(solution)
-    try:
-        data = _encode(document)
-    except orjson.JSONEncodeError:  # the parser converts the odd value, or names its place
-        data = _encode(solution_document(parse_solution(document)))
-    _write(data, path)
+    stated = [] if solution.objective_value is None else [solution.objective_value]
+    numbers = chain(stated, *solution.events)
+    if not all(type(number) is int and 0 <= number <= MAX_NUMBER for number in numbers):
+        document = solution_document(parse_solution(document))  # converts the odd value, or names its place
+    _write(document, path)
 
 
-def _encode(document: dict[str, Any]) -> bytes:
-    return orjson.dumps(document, default=operator.index, option=orjson.OPT_APPEND_NEWLINE)
-
-
-def _write(data: bytes, path: StrPath) -> None:
+def _write(document: dict[str, Any], path: StrPath) -> None:
+    data = orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)
     if is_standard(path):
         if hasattr(sys.stdout, "buffer"):  # JSON is UTF-8, whatever the terminal's encoding
             sys.stdout.flush()

@@ -72,19 +72,19 @@ def natural(value: Any, key: str | None = None, limit: int = MAX_NUMBER) -> int:
     """Return a whole number from 0 to ``limit`` as an int. ``5.0`` and numpy numbers count."""
     if type(value) is int and 0 <= value <= limit:
         return value
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or _is_duration(value):
+    if not _is_number(value):
         cause = mismatch("a whole number", value)
     elif value != value:
         cause = "expected a whole number, found NaN; write null for a missing value"
     elif value < 0:
         cause = f"must not be negative, found {show(value)}"
-    elif value == math.inf or math.floor(value) > limit:
+    elif value == math.inf or int(value) > limit:
         cause = f"{show(value)} is above the limit of {limit}"
         cause += "; leave the key out for no bound" if key == "start_ub" else ""
-    elif value != math.floor(value):
+    elif value != int(value):
         cause = f"expected a whole number, found {show(value)}"
     else:
-        return int(math.floor(value))  # noqa: RUF046 (some numpy versions floor to their own types)
+        return int(value)
     raise FieldError(cause, key) if key else FieldError(cause)
 
 
@@ -123,7 +123,7 @@ def show(value: Any) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, str):
         return repr(value[:40]) + ("..." if len(value) > 40 else "")
-    if isinstance(value, numbers.Rational) and int(value.numerator).bit_length() > 128:
+    if isinstance(value, int) and value.bit_length() > 128:
         return "a huge number"
     if isinstance(value, numbers.Real):
         return str(value)
@@ -138,6 +138,7 @@ def _is_list(value: Any) -> bool:
     return getattr(value, "ndim", 0) > 0 and hasattr(value, "tolist")
 
 
-def _is_duration(value: Any) -> bool:
-    """numpy counts a timedelta64 as an integer, but its unit would be lost."""
-    return hasattr(value, "dtype") and value.dtype.kind == "m"
+def _is_number(value: Any) -> bool:
+    # numpy counts a timedelta64 as an integer, but its unit would be lost.
+    is_duration = getattr(getattr(value, "dtype", None), "kind", None) == "m"
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and not is_duration
