@@ -1,0 +1,70 @@
+"""The units of time and cost, which keep the MILP's numbers where floating point can be trusted.
+
+A common divisor loses nothing. Where it is not enough, everything is rounded down to a coarser unit,
+so that the MILP is a relaxation and its bound still holds.
+"""
+
+import math
+from dataclasses import dataclass
+
+from lbbd.reference.windows import Windows
+
+MAX_TICKS = 10**6
+MAX_COST_COEFFICIENT = 10**6
+RELATIVE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class TimeGrid:
+    """Time in ticks of ``unit``, counted from ``origin``."""
+
+    origin: int
+    unit: int
+
+    @classmethod
+    def fit(cls, trains: list[Windows], widest: int) -> "TimeGrid":
+        """Return the finest grid that is of use, given the range of the widest time variable."""
+        origin = min((train.earliest[0] for train in trains), default=0)
+        divisor = 0
+        for train in trains:
+            for index, earliest in train.earliest.items():
+                operation = train.operations[index]
+                delays = (delay for _, delay in operation.resources)
+                divisor = math.gcd(divisor, earliest - origin, operation.min_duration, *delays)
+        return cls(origin, _unit(divisor, widest, MAX_TICKS))
+
+    def tick(self, instant: int) -> int:
+        return (instant - self.origin) // self.unit
+
+    def ticks(self, span: int) -> int:
+        return span // self.unit
+
+    def instant(self, tick: int) -> int:
+        return self.origin + tick * self.unit
+
+
+@dataclass(frozen=True)
+class CostScale:
+    """A schedule costs at least ``offset + unit · objective``, where the objective is an integer."""
+
+    offset: int
+    unit: int
+
+    @classmethod
+    def fit(cls, offset: int, coefficients: list[int]) -> "CostScale":
+        largest = max(map(abs, coefficients), default=0)
+        return cls(offset, _unit(math.gcd(*coefficients), largest, MAX_COST_COEFFICIENT))
+
+    def cutoff(self, cost: int) -> float:
+        """Return an objective that is safely above that of every schedule cheaper than ``cost``."""
+        objective = (cost - 1 - self.offset) // self.unit
+        return objective + 0.5 + RELATIVE_TOLERANCE * abs(objective)
+
+    def proven_cost(self, bound: float) -> int:
+        """Return the cost that a finite bound on the objective proves, allowing for tolerances."""
+        return self.offset + self.unit * math.ceil(bound - 0.25 - RELATIVE_TOLERANCE * abs(bound))
+
+
+def _unit(divisor: int, largest: int, limit: int) -> int:
+    divisor = divisor or 1
+    return divisor * max(1, -(-largest // (divisor * limit)))

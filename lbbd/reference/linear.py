@@ -1,0 +1,90 @@
+"""Linear expressions in exact integers, and rows with the least big-M that their bounds allow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from lbbd.backends.protocol import Program, Row, Variable
+
+
+@dataclass(frozen=True, slots=True)
+class Linear:
+    """``constant + Σ coefficient · column``. Every column starts at 0, so large times stay in the constant."""
+
+    constant: int = 0
+    terms: dict[int, int] = field(default_factory=dict)
+
+    def __add__(self, other: "Linear | int") -> "Linear":
+        if isinstance(other, int):
+            return Linear(self.constant + other, self.terms)
+        return total([self, other])
+
+    def __sub__(self, other: "Linear | int") -> "Linear":
+        return self + other * -1
+
+    def __mul__(self, factor: int) -> "Linear":
+        return Linear(self.constant * factor, {k: c * factor for k, c in self.terms.items() if factor})
+
+    def holds(self, values: Sequence[float]) -> bool:
+        """Read an expression of binaries as true or false."""
+        return self.constant + sum(c * round(values[column]) for column, c in self.terms.items()) > 0
+
+
+NEVER = Linear(0)
+ALWAYS = Linear(1)
+
+
+def total(expressions: Iterable[Linear]) -> Linear:
+    constant, terms = 0, dict[int, int]()
+    for expression in expressions:
+        constant += expression.constant
+        for column, coefficient in expression.terms.items():
+            terms[column] = terms.get(column, 0) + coefficient
+    return Linear(constant, {column: c for column, c in terms.items() if c})
+
+
+class LinearModel:
+    """A program under construction. ``contradictory`` is set by a row that nothing can satisfy."""
+
+    def __init__(self) -> None:
+        self.program = Program()
+        self.contradictory = False
+        self._widths: list[int] = []
+
+    def binary(self) -> Linear:
+        return self._column(0, 1, integer=True)
+
+    def continuous(self, lower: int, upper: int) -> Linear:
+        return Linear(lower) if lower == upper else self._column(lower, upper, integer=False)
+
+    def lower(self, expression: Linear) -> int:
+        return expression.constant + sum(c * self._widths[k] for k, c in expression.terms.items() if c < 0)
+
+    def upper(self, expression: Linear) -> int:
+        return expression.constant + sum(c * self._widths[k] for k, c in expression.terms.items() if c > 0)
+
+    def at_least(self, left: Linear, right: Linear, *, when: Linear = ALWAYS) -> None:
+        """Require ``left ≥ right`` where ``when`` is 1. It must never exceed 1."""
+        slack = left - right
+        big_m = -self.lower(slack)
+        if big_m <= 0:
+            return
+        if self.upper(slack) < 0:
+            if when == ALWAYS:
+                self.contradictory = True
+            else:
+                self.at_least(NEVER, when)
+            return
+        row = slack + (ALWAYS - when) * big_m
+        if row.terms:
+            self.program.rows.append(Row(dict(row.terms), lower=-row.constant))
+        elif row.constant < 0:
+            self.contradictory = True
+
+    def equal(self, left: Linear, right: Linear) -> None:
+        """Require ``left = right``, where ``left`` has a new column."""
+        row = left - right
+        self.program.rows.append(Row(dict(row.terms), -row.constant, -row.constant))
+
+    def _column(self, lower: int, upper: int, *, integer: bool) -> Linear:
+        self._widths.append(upper - lower)
+        return Linear(lower, {self.program.add_variable(Variable(0, upper - lower, 0, integer)): 1})
