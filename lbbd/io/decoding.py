@@ -29,6 +29,7 @@ _NOT_JSON = {
     b"<": "HTML or XML, not JSON",
 }
 _SLIPS = {
+    r"```": "remove the Markdown fence around the JSON",
     r"//|/\*|#": "JSON has no comments",
     r"['‘’“”]": 'JSON strings need plain double quotes (")',
     r"True|False|None": "this looks like a printed Python dict; write it with json.dump",

@@ -75,7 +75,7 @@ def natural(value: Any, key: str | None = None, limit: int = MAX_NUMBER) -> int:
     if not _is_number(value):
         cause = mismatch("a whole number", value)
     elif value != value:
-        cause = "expected a whole number, found NaN; write null for a missing value"
+        cause = "expected a whole number, found NaN (an optional key may be null instead)"
     elif value < 0:
         cause = f"must not be negative, found {show(value)}"
     elif value == math.inf or int(value) > limit:

@@ -1,7 +1,11 @@
 """The verifier (Definition 1 of arXiv:2509.12254). It shares no code with the solver."""
 
 from dataclasses import dataclass
+from itertools import chain
 
+from lbbd.model.documents import solution_document
+from lbbd.model.errors import InputError
+from lbbd.model.parsing import parse_solution
 from lbbd.model.problem import Operation, Problem
 from lbbd.model.solution import Event, Solution
 
@@ -51,7 +55,15 @@ def verify(problem: Problem, solution: Solution) -> int:
     ------
     Violation
         For the first event that breaks a rule.
+    InputError
+        If an event holds anything but whole numbers.
     """
+    if not (isinstance(problem, Problem) and isinstance(solution, Solution)):
+        found = f"{type(problem).__name__} and {type(solution).__name__}"
+        raise InputError(f"verify takes a Problem and a Solution, found {found}")
+    if set(map(type, chain.from_iterable(solution.events))) - {int}:
+        # NaN would pass every comparison, and a numpy integer could overflow.
+        solution = parse_solution(solution_document(solution))
     replay = _Replay(problem)
     for position, event in enumerate(solution.events):
         replay.play(position, event)

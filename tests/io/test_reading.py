@@ -200,6 +200,7 @@ def test_bad_structure(place, value, expected, problem_document, tmp_path):
         ),
         (lambda data: b"// note\n" + data, "JSON has no comments"),
         (lambda data: data.replace(b'"', b"'"), "double quotes"),
+        (lambda data: b"```json\n" + data + b"\n```", "Markdown fence"),
         (lambda data: data + data, "not valid JSON"),
         (lambda data: b"[" + data + b"]", "top level: expected an object, found a list"),
     ],

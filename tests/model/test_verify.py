@@ -3,11 +3,22 @@ import random
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from lbbd.io import read_problem, read_solution
 from lbbd.io.library import best_known, instance_name
-from lbbd.model import Component, Event, Operation, Problem, ResourceUse, Solution, Violation, verify
+from lbbd.model import (
+    Component,
+    Event,
+    InputError,
+    Operation,
+    Problem,
+    ResourceUse,
+    Solution,
+    Violation,
+    verify,
+)
 from lbbd.model.documents import problem_document, solution_document
 from lbbd.model.statistics import statistics
 from tests.support.exhaustive import schedules
@@ -61,6 +72,22 @@ def test_a_violation_names_its_parts(events, rule, event, train):
         assert (violation.resource, violation.other_train) == ("A", 0)
         words += ["'A'", "train 0"]
     assert all(word in str(violation) for word in words)
+
+
+@pytest.mark.parametrize("time", [float("nan"), 14.5, "14"])
+def test_a_time_must_be_a_whole_number(time):
+    with pytest.raises(InputError, match=r"events\[5\].time"):
+        verify(TWO_TRAINS, schedule([*FIRST, (9, 1, 0), (14, 1, 1), (time, 1, 2)]))
+
+
+def test_numpy_integers_do_not_overflow():
+    events = np.array([*FIRST, (9, 1, 0), (14, 1, 1), (2**31 - 1, 1, 2)], dtype=np.int32)
+    assert verify(TWO_TRAINS, schedule(events)) == 2 * (2**31 - 1 - 14) + 7
+
+
+def test_a_missing_solution():
+    with pytest.raises(InputError, match="found Problem and NoneType"):
+        verify(TWO_TRAINS, None)
 
 
 def test_the_order_of_events_at_one_time_matters():
