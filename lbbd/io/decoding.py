@@ -18,6 +18,7 @@ MAX_BYTES = 128 * 2**20
 MAX_VALUES = 5_000_000
 """The most JSON values in a file. Memory follows their number rather than the file's size."""
 
+_ORJSON_BYTES = 64 * 2**20  # orjson reserves 12 times the size, and crashes if memory then runs out
 _TOO_DEEP = "lists and objects are nested too deeply; the format has 6 levels"
 _NOT_JSON = {
     b"version https://git-lfs": "a Git LFS pointer, not the file itself; run `git lfs pull`",
@@ -49,7 +50,7 @@ def load_document(file: IO[Any]) -> Any:
         raise InputError("the file is empty")
     if sum(map(data.count, b",[{")) > MAX_VALUES:
         raise InputError(f"the file has more than the limit of {MAX_VALUES:,} JSON values")
-    return _parse(data)
+    return _parse(data) if len(data) <= _ORJSON_BYTES else _parse_leniently(data)
 
 
 def _read_bounded(file: IO[Any] | gzip.GzipFile) -> bytes:
@@ -107,9 +108,11 @@ def _parse(data: bytes) -> Any:
 def _parse_leniently(data: bytes) -> Any:
     """Let NaN, infinities and repeated keys through, so that they are refused with their place."""
     try:
-        return json.loads(data, object_pairs_hook=_mark_repeated, parse_int=_integer)
+        return json.loads(data, object_pairs_hook=_mark_repeated)
     except json.JSONDecodeError as error:
         raise _syntax_error(error) from None
+    except ValueError:
+        raise InputError("a number has thousands of digits") from None
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
 
@@ -119,10 +122,6 @@ def _mark_repeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for key, value in pairs:
         fields[key] = REPEATED if key in fields else value
     return fields
-
-
-def _integer(digits: str) -> int | float:
-    return int(digits) if len(digits) < 30 else float(digits)
 
 
 def _near(error: json.JSONDecodeError) -> str:
@@ -135,7 +134,7 @@ def _syntax_error(error: json.JSONDecodeError) -> InputError:
     if "depth" in error.msg or "recursion" in error.msg:
         return InputError(_TOO_DEEP)
     place, near = f"line {error.lineno}, column {error.colno}", _near(error)
-    if "end of data" in error.msg or not near.strip():
+    if "end of data" in error.msg or "Unterminated" in error.msg or not near.strip():
         return InputError(f"{place}: the JSON ends too early; the file is truncated, or a bracket is missing")
     cause = next((advice for slip, advice in _SLIPS.items() if re.match(slip, near)), error.msg)
     return InputError(f"{place}: not valid JSON at {near[:12]!r}: {cause}")

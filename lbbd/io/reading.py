@@ -1,10 +1,12 @@
 """Reading problems and solutions."""
 
+import gc
 import logging
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -54,7 +56,8 @@ def _read(source: Source, parse: Callable[[Any], T]) -> T:
     if _is_json_text(source):
         raise InputError("expected a path, found JSON text; pass json.loads(text) instead")
     try:
-        return parse(_load(source))
+        with _without_collections():
+            return parse(_load(source))
     except OSError as error:
         cause = _os_cause(error)
     except UnicodeError as error:
@@ -64,6 +67,18 @@ def _read(source: Source, parse: Callable[[Any], T]) -> T:
     except InputError as error:
         cause = str(error)
     raise InputError(_prefix(source) + cause)
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Pause the cycle collector, which would search the growing problem again and again in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _load(source: Any) -> Any:

@@ -37,6 +37,10 @@ def document(start_lb, release_time=0, **component):
     [
         (lambda: gzip.compress(b" " * (MAX_BYTES // 8)) * 256, "larger than the limit"),
         (lambda: b"[" + b"{}," * MAX_VALUES + b"{}]", "JSON values"),
+        (
+            lambda: (b"[" + b'{"a":[]},' * (MAX_VALUES // 3 - 1) + b"0]").ljust(MAX_BYTES),
+            "expected an object",
+        ),
     ],
 )
 def test_huge_files_are_refused_under_a_memory_cap(content, expected, tmp_path):
@@ -53,6 +57,11 @@ def test_huge_files_are_refused_under_a_memory_cap(content, expected, tmp_path):
 def test_deep_nesting(depth, prefix):
     with pytest.raises(InputError, match=r"nested too deeply|expected an object"):
         read_problem(io.BytesIO(prefix + b"[" * depth + b"]" * (depth + bool(prefix))))
+
+
+def test_a_number_too_long_for_python():
+    with pytest.raises(InputError, match="thousands of digits"):
+        read_problem(io.BytesIO(b'{"trains": ' + b"9" * 5000 + b"}"))
 
 
 def test_horizon_limit_is_exact():

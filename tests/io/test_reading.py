@@ -1,3 +1,4 @@
+import gc
 import gzip
 import io
 import json
@@ -232,6 +233,7 @@ def test_what_is_no_file(sample, tmp_path):
     ]:
         with pytest.raises(InputError, match=expected):
             read(source)
+        assert gc.isenabled()
 
 
 def test_warns_only_of_several_components_on_one_operation(problem_document, caplog):
