@@ -1,3 +1,89 @@
-"""Train dispatching for DISPLIB by logic-based Benders decomposition."""
+"""Train dispatching for DISPLIB by logic-based Benders decomposition. docs/api.md lists what is public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lbbd.backends.protocol import BackendError
+from lbbd.diagnosis import Infeasibility
+from lbbd.generate import generate_line
+from lbbd.io import read_problem, read_solution, write_problem, write_solution
+from lbbd.model import (
+    Builder,
+    Component,
+    Event,
+    InputError,
+    Operation,
+    Problem,
+    ResourceUse,
+    Solution,
+    Violation,
+    verify,
+)
+from lbbd.observers import Observer
+from lbbd.result import Result, Statistics, Status
+from lbbd.settings import Settings
+from lbbd.solve import solve
+
+if TYPE_CHECKING:
+    from lbbd.benders.candidate import Candidate
+    from lbbd.benders.cuts.cut import Cut
+    from lbbd.benders.cuts.protocol import CutGenerator
+    from lbbd.benders.inspection import critical_path, precedence_graph
+    from lbbd.benders.stepping import Decomposition
+    from lbbd.tables import schedule_frame
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "BackendError",
+    "Builder",
+    "Candidate",
+    "Component",
+    "Cut",
+    "CutGenerator",
+    "Decomposition",
+    "Event",
+    "Infeasibility",
+    "InputError",
+    "Observer",
+    "Operation",
+    "Problem",
+    "ResourceUse",
+    "Result",
+    "Settings",
+    "Solution",
+    "Statistics",
+    "Status",
+    "Violation",
+    "critical_path",
+    "generate_line",
+    "precedence_graph",
+    "read_problem",
+    "read_solution",
+    "schedule_frame",
+    "solve",
+    "verify",
+    "write_problem",
+    "write_solution",
+]
+
+# These need numpy, networkx or pandas, which would make every command slow to start.
+_LOADED_ON_USE = {
+    "Candidate": "benders.candidate",
+    "Cut": "benders.cuts.cut",
+    "CutGenerator": "benders.cuts.protocol",
+    "Decomposition": "benders.stepping",
+    "critical_path": "benders.inspection",
+    "precedence_graph": "benders.inspection",
+    "schedule_frame": "tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LOADED_ON_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_LOADED_ON_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

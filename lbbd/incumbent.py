@@ -12,19 +12,22 @@ from lbbd.result import Progress, Status
 class Incumbent:
     """The state of one solve. It is safe to use from several threads, and its clock starts at once."""
 
-    def __init__(self, problem: Problem, time_limit: float = math.inf, gap: float = 0.0) -> None:
+    def __init__(
+        self, problem: Problem, time_limit: float = math.inf, gap: float = 0.0, started: float | None = None
+    ) -> None:
         self.problem = problem
         self.time_limit = time_limit
         self.solution: Solution | None = None
         self.cost: int | None = None
         self.bound = 0
         self.infeasible = False
+        self.culprits: tuple[int, ...] = ()
         self.history: list[Progress] = []
         self.on_schedule: Callable[[Solution], None] = lambda solution: None
         self.on_bound: Callable[[int], None] = lambda bound: None
         self._gap = gap
-        self._started = time.perf_counter()
-        self._stopped = False
+        self._started = time.perf_counter() if started is None else started
+        self.is_stopped = False
         self._lock = threading.RLock()
 
     @property
@@ -61,20 +64,20 @@ class Incumbent:
                 self._record()
                 self.on_bound(bound)
 
-    def prove_infeasible(self) -> None:
-        """Record a proof that no schedule exists."""
+    def prove_infeasible(self, culprits: Iterable[int] = ()) -> None:
+        """Record a proof that no schedule exists, and the trains that it rests on if not all."""
         with self._lock:
-            self.infeasible = True
+            self.infeasible, self.culprits = True, tuple(culprits)
             self._record()
 
     def stop(self) -> None:
-        self._stopped = True
+        self.is_stopped = True
 
     def should_stop(self) -> bool:
         """Tell whether the solve is over: proven, close enough, out of time or told to stop."""
         cost = self.cost
         closed = cost is not None and cost - self.bound <= self._gap * cost
-        return closed or self._stopped or self.infeasible or self.elapsed >= self.time_limit
+        return closed or self.is_stopped or self.infeasible or self.elapsed >= self.time_limit
 
     def _record(self) -> None:
         if self.cost is not None and (self.infeasible or self.bound > self.cost):
@@ -82,4 +85,10 @@ class Incumbent:
             self.infeasible, self.bound = False, 0
             self.history = [point._replace(bound=0) for point in self.history]
             raise RuntimeError(f"a cut is invalid: a schedule costs {self.cost}, against a proof that {claim}")
-        self.history.append(Progress(self.elapsed, self.cost, self.bound))
+        now = Progress(self.elapsed, self.cost, self.bound)
+        # The bound can rise at every node. Of its steps within a moment, the history keeps the last.
+        if len(self.history) > 1:
+            before, last = self.history[-2:]
+            if before.objective == last.objective == now.objective and now.time < 1.02 * before.time + 0.01:
+                self.history.pop()
+        self.history.append(now)

@@ -1,9 +1,11 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
+from html import escape
 from typing import Any, NamedTuple
 
+from lbbd.diagnosis import Infeasibility
 from lbbd.model import Solution
 
 
@@ -39,9 +41,31 @@ class Statistics:
         self.cut_seconds[name] = self.cut_seconds.get(name, 0.0) + seconds
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """The outcome of `lbbd.solve`."""
+    """The outcome of `lbbd.solve`.
+
+    Attributes
+    ----------
+    status
+        How much is known.
+    solution, objective
+        The best schedule, verified, and its cost. None if none was found.
+    bound
+        No schedule costs less. None if there is no schedule at all.
+    runtime
+        Seconds from the call.
+    backend
+        The MILP solver in use at the end, or None if the search ran alone.
+    interrupted
+        Whether Ctrl-C or SIGTERM ended the solve.
+    reason
+        Why an infeasible problem has no schedule.
+    history
+        ``(time, objective, bound)`` after each improvement.
+    statistics
+        Counts of candidates, nodes, moves and cuts.
+    """
 
     status: Status
     solution: Solution | None
@@ -50,8 +74,16 @@ class Result:
     runtime: float
     backend: str | None
     interrupted: bool = False
+    reason: Infeasibility | None = None
     history: tuple[Progress, ...] = ()
     statistics: Statistics = field(default_factory=Statistics)
+
+    @property
+    def gap(self) -> float | None:
+        """``(objective - bound) / objective``, or None without a schedule."""
+        if self.objective is None or self.bound is None:
+            return None
+        return (self.objective - self.bound) / max(1, self.objective)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields that ``lbbd solve --json`` prints."""
@@ -63,4 +95,39 @@ class Result:
             "runtime": self.runtime,
             "backend": self.backend,
             "interrupted": self.interrupted,
+            "reason": self.reason.to_dict() if self.reason else None,
+            "history": [[round(time, 3), objective, bound] for time, objective, bound in self.history],
+            "statistics": asdict(self.statistics),
         }
+
+    def __str__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._facts().items())
+        summary = f"{self.status}{' (interrupted)' if self.interrupted else ''}: {facts}"
+        return f"{summary}\n{self.reason}" if self.reason else summary
+
+    def __repr__(self) -> str:
+        return f"<Result {self}>"
+
+    def _repr_html_(self) -> str:
+        statistics = self.statistics
+        facts = {
+            "status": f"{self.status}{' (interrupted)' if self.interrupted else ''}",
+            "reason": self.reason,
+            **self._facts(),
+            "candidates": statistics.candidates,
+            "moves": statistics.moves,
+            "cuts": ", ".join(f"{name} {count}" for name, count in statistics.cuts.items() if count),
+        }
+        cells = ((name, escape(str(value))) for name, value in facts.items() if value)
+        rows = "".join(f'<tr><th style="text-align:left">{name}</th><td>{text}</td></tr>' for name, text in cells)
+        return f"<table><caption>Result</caption>{rows}</table>"
+
+    def _facts(self) -> dict[str, str]:
+        facts = {
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": f"{self.gap:.2%}" if self.gap else None,
+            "runtime": f"{self.runtime:.2f} s",
+            "backend": self.backend,
+        }
+        return {name: str(value) for name, value in facts.items() if value is not None}

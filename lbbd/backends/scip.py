@@ -78,7 +78,7 @@ class _Mirror:
         for terms, lower, upper in self._program.rows[self._row_count :]:
             expression = Expr({self._terms[column]: value for column, value in terms.items()})
             row = ExprCons(expression, _finite(lower), _finite(upper))
-            model.addCons(row, check=not in_mid_solve, dynamic=in_mid_solve, removable=in_mid_solve)
+            model.addCons(row, check=not in_mid_solve, removable=in_mid_solve)
         self._row_count = len(self._program.rows)
 
 

@@ -1,0 +1,1 @@
+"""Logic-based Benders decomposition. `loop` is the place to start reading."""

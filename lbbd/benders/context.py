@@ -1,0 +1,34 @@
+"""What all the masters of one solve work with."""
+
+from collections.abc import Callable, Iterable
+
+from lbbd.backends.protocol import Backend
+from lbbd.benders.candidate import Candidate
+from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.cuts.protocol import CutGenerator, built_in_generators
+from lbbd.benders.formulation import Formulation
+from lbbd.incumbent import Incumbent
+from lbbd.result import Statistics
+from lbbd.settings import Settings
+
+NamedCuts = dict[str, list[Cut]]
+
+
+class Context:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        backend: Backend,
+        settings: Settings,
+        statistics: Statistics,
+        extra_generators: Iterable[CutGenerator] = (),
+        seed: int = 0,
+    ) -> None:
+        self.incumbent, self.backend, self.seed = incumbent, backend, seed
+        self.formulation = Formulation(incumbent.problem, settings, statistics)
+        self.generators = [*built_in_generators(settings), *extra_generators]
+        self.observe: Callable[[Candidate, NamedCuts], None] = lambda candidate, cuts: None
+        self.pause: Callable[[], None] = lambda: None
+        """Called often. It may lend the thread to the search for a while."""
+        self.work = 0
+        """The effort so far, in a unit that does not depend on the clock, so that runs repeat."""

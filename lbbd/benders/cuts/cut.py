@@ -1,0 +1,46 @@
+"""A linear inequality over the master's variables."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from lbbd.benders.costs import Estimate
+from lbbd.benders.variables import Literal, linear_form
+
+
+class Cut:
+    """``Σ weight · literal ≥ at_least``, in exact integers.
+
+    An estimate's ``variable`` may stand in the place of a literal. A cut must hold for every feasible
+    schedule, with each estimate at its true cost: lbbd cannot check that, and its proofs rely on it.
+    """
+
+    __slots__ = ("_hash", "lower", "terms")
+
+    def __init__(self, weighted: Iterable[tuple[Literal, int]], at_least: int) -> None:
+        self.terms, constant = linear_form(weighted)
+        self.lower = at_least - constant
+        self._hash = hash((frozenset(self.terms.items()), self.lower))
+
+    @classmethod
+    def no_good(cls, literals: Iterable[Literal]) -> Self:
+        """Forbid that all the literals hold."""
+        return cls([(~literal, 1) for literal in dict.fromkeys(literals)], 1)
+
+    @classmethod
+    def cost(cls, estimate: Estimate, amount: int, literals: Iterable[Literal]) -> Self:
+        """Make an estimate at least ``amount`` when all the literals hold."""
+        gain = max(0, amount - estimate.floor)
+        return cls([(estimate.variable, 1), *((~literal, gain) for literal in dict.fromkeys(literals))], gain)
+
+    def is_trivial(self) -> bool:
+        """Tell whether the cut is plainly true whatever the variables are."""
+        return self.lower <= 0 and all(weight > 0 for weight in self.terms.values())
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cut) and self.lower == other.lower and self.terms == other.terms
+
+    def __repr__(self) -> str:
+        return f"Cut({list(self.terms.items())}, at_least={self.lower})"

@@ -1,0 +1,28 @@
+"""What a cut generator is, and which ones a strategy uses."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from lbbd.benders.candidate import Candidate
+from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.cuts.cycle import CycleCuts
+from lbbd.benders.cuts.deadline import DeadlineCuts
+from lbbd.benders.cuts.path import PathCuts
+from lbbd.settings import Settings
+
+
+class CutGenerator(Protocol):
+    """Turns what is wrong with a candidate into cuts, which are counted under its ``name``."""
+
+    @property
+    def name(self) -> str: ...
+
+    def separate(self, candidate: Candidate) -> Iterable[Cut]: ...
+
+
+def built_in_generators(settings: Settings) -> list[CutGenerator]:
+    return [
+        CycleCuts(whole_candidate=settings.cycle_cuts == "no_good"),
+        DeadlineCuts(settings.cost_cuts),
+        PathCuts(settings.cost_cuts),
+    ]

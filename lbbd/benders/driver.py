@@ -1,0 +1,42 @@
+"""Runs the decomposition, with one master or with groups."""
+
+from lbbd.backends.protocol import Backend
+from lbbd.benders.context import Context
+from lbbd.benders.groups import Groups
+from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.diagnosis import Infeasibility, explain
+from lbbd.incumbent import Incumbent
+from lbbd.model import Problem
+from lbbd.result import Statistics
+from lbbd.settings import Settings
+
+_MOST_TRAINS_FOR_ONE_MASTER = 24
+
+
+def decompose(context: Context) -> None:
+    """Work until the incumbent says stop."""
+    trains = range(len(context.formulation.problem.trains))
+    choice = context.formulation.settings.groups
+    if not trains:
+        context.incumbent.offer(())
+    elif choice == "on" or (choice == "auto" and len(trains) > _MOST_TRAINS_FOR_ONE_MASTER):
+        Groups(context).run()
+    else:
+        BendersLoop(context, trains, Goal(context)).run()
+
+
+def explain_infeasibility(incumbent: Incumbent, backend: Backend, seconds: float) -> Infeasibility:
+    """Shrink a problem that has no schedule to a reason, for as long as time allows."""
+    deadline = min(incumbent.time_limit, incumbent.elapsed + seconds)
+
+    def should_stop() -> bool:
+        return incumbent.is_stopped or incumbent.elapsed >= deadline
+
+    def is_infeasible(relaxed: Problem) -> bool:
+        trial = Incumbent(relaxed, deadline - incumbent.elapsed)
+        context = Context(trial, backend, Settings(), Statistics())
+        context.pause = lambda: trial.stop() if should_stop() else None
+        decompose(context)
+        return trial.infeasible
+
+    return explain(incumbent.problem, is_infeasible, incumbent.culprits, should_stop=should_stop)

@@ -1,0 +1,150 @@
+"""The Benders loop: ask the master for a candidate, time it, and cut it off, until none is left.
+
+The master is only ever asked for candidates that claim less than the best schedule known. It never
+accepts one, so a schedule counts at its exact cost and never at a floating-point estimate. When the
+master has no candidate left, that schedule is optimal, or there is none.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from lbbd.backends.protocol import Callbacks
+from lbbd.benders.candidate import Candidate
+from lbbd.benders.context import Context, NamedCuts
+from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.cuts.incumbent import incumbent_cut
+from lbbd.benders.master import Master, Preferences
+from lbbd.benders.subproblem import Subproblem
+from lbbd.model import Event
+
+_SEVERAL_CYCLES = 8
+_WORK_PER_CANDIDATE = 5  # in nodes, which take about a fifth of the time
+_WORST_UNIT_RATIO = 16
+
+
+class Goal:
+    """What a loop is run for. This one is to solve the whole problem."""
+
+    def __init__(self, context: Context) -> None:
+        self.incumbent = context.incumbent
+
+    def limit(self) -> int | None:
+        """Return the cost to beat. It never rises."""
+        return self.incumbent.cost
+
+    def improve(self, events: tuple[Event, ...], cost: int) -> None:
+        """Take a schedule that beats the limit, and lower the limit to its cost."""
+        self.incumbent.offer(events)
+
+    def prove(self, bound: int) -> None:
+        self.incumbent.raise_bound(bound)
+
+    def should_stop(self) -> bool:
+        return self.incumbent.should_stop()
+
+
+class BendersLoop(Callbacks):
+    """The decomposition of one group of trains."""
+
+    def __init__(
+        self, context: Context, trains: Iterable[int], goal: Goal, preferences: Preferences | None = None
+    ) -> None:
+        settings = context.formulation.settings
+        self.lazy = settings.loop == "lazy"
+        self.finished = False
+        self.master = Master(context.formulation, trains, goal.limit(), preferences or {})
+        self._context, self._goal, self._preferences = context, goal, preferences or {}
+        self._statistics = context.formulation.statistics
+        self._subproblem = Subproblem(self.master.models, _SEVERAL_CYCLES if settings.cycle_cuts == "several" else 1)
+        self._nodes = 0
+        if settings.precedences == "up_front":
+            for conflict in context.formulation.possible_conflicts(self.master.models):
+                if goal.should_stop():
+                    break
+                self.master.decide([conflict])
+
+    def run(self) -> None:
+        self._goal.prove(self.master.scale.floor)
+        while not self.finished and not self._goal.should_stop():
+            self.step()
+
+    def step(self) -> tuple[Candidate, NamedCuts] | None:
+        """Solve the master. The lazy loop examines candidates on the way, the classical one the optimum."""
+        context, goal = self._context, self._goal
+        if self._is_badly_scaled():
+            self.master = Master(context.formulation, self.master.models, goal.limit(), self._preferences)
+        self._nodes = 0
+        outcome = context.backend.solve(
+            self.master.program,
+            self,
+            time_limit=context.incumbent.remaining,
+            seed=context.seed,
+        )
+        self.poll(outcome.bound, outcome.nodes)
+        if not outcome.finished:
+            return None
+        if outcome.values is not None:
+            return self.examine(outcome.values)
+        self.finished = True
+        if (limit := goal.limit()) is None:
+            context.incumbent.prove_infeasible(self.master.models)
+        else:
+            goal.prove(limit)
+        return None
+
+    def examine(self, values: Sequence[float]) -> tuple[Candidate, NamedCuts]:
+        """Solve the subproblem of a candidate, keep its schedule if it is one, and cut it off."""
+        context, master = self._context, self.master
+        before = master.size
+        candidate = self._subproblem.solve(*master.read(values))
+        limit = self._goal.limit()
+        if candidate.is_feasible and (limit is None or candidate.cost < limit):
+            self._goal.improve(candidate.events(), candidate.cost)
+
+        cuts = {"conflict": master.decide(candidate.clashes)}
+        for generator in context.generators:
+            found = context.formulation.learn(generator.name, generator.separate(candidate))
+            cuts.setdefault(generator.name, []).extend(found)
+            master.add(found)
+        if master.size.decisions == before.decisions and not master.rejects(values, before):
+            cuts["incumbent"] = self._last_resort(candidate)
+
+        self._statistics.candidates += 1
+        context.work += _WORK_PER_CANDIDATE
+        cuts = {name: found for name, found in cuts.items() if found}
+        context.observe(candidate, cuts)
+        return candidate, cuts
+
+    def separate(self, values: Sequence[float]) -> None:
+        before = self.master.size
+        # A conflict with only one possible order adds a precedence but no variable, so look again.
+        while not self.master.rejects(values, before):
+            self.examine(values)
+
+    def cutoff(self) -> float:
+        limit = self._goal.limit()
+        return math.inf if limit is None else self.master.scale.cutoff(limit)
+
+    def poll(self, bound: float, nodes: int) -> bool:
+        new_nodes = max(0, nodes - self._nodes)
+        self._nodes += new_nodes
+        self._statistics.nodes += new_nodes
+        self._context.work += new_nodes
+        if 0 < bound < 1e19:  # the solvers' infinities are large finite numbers
+            proven, limit = self.master.scale.bound(bound), self._goal.limit()
+            self._goal.prove(proven if limit is None else min(proven, limit))
+        self._context.pause()
+        return self._goal.should_stop() or self._is_badly_scaled()
+
+    def _last_resort(self, candidate: Candidate) -> list[Cut]:
+        cut = incumbent_cut(candidate)
+        self.master.program.rows.append(self.master.row(cut))
+        self._statistics.count("incumbent", 1)
+        return [cut]
+
+    def _is_badly_scaled(self) -> bool:
+        """Tell whether the limit has fallen so far that the master's unit is too coarse to see the costs."""
+        scale, limit = self.master.scale, self._goal.limit()
+        if limit is None or scale.unit <= _WORST_UNIT_RATIO * scale.granularity:
+            return False
+        return scale.unit > _WORST_UNIT_RATIO * self.master.scale_for(limit).unit

@@ -1,0 +1,152 @@
+"""The master of a group of trains: a MILP over routes, precedences and estimates, with no times."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from lbbd.backends.protocol import Program, Row, Variable
+from lbbd.benders.costs import Estimate
+from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.decisions import Conflict, Precedence
+from lbbd.benders.formulation import Formulation
+from lbbd.benders.route import Route
+from lbbd.benders.scale import Scale
+from lbbd.benders.train_model import TrainModel
+from lbbd.benders.variables import FALSE, TRUE, Block, Literal
+
+Preferences = Mapping[int, Mapping[int, int]]
+"""For some trains, the successor to take from an operation for as long as no row cares."""
+
+
+class Size(NamedTuple):
+    columns: int
+    rows: int
+    decisions: int
+
+
+class Master:
+    """The program holds only the variables that its rows speak of, and grows with them.
+
+    Leaving a variable out relaxes nothing: any value would do for it, so the subproblem picks one.
+    """
+
+    def __init__(
+        self, formulation: Formulation, trains: Iterable[int], limit: int | None, preferences: Preferences
+    ) -> None:
+        self.formulation = formulation
+        self.models = {train: formulation.train(train) for train in sorted(trains)}
+        self.program = Program()
+        self._preferences = preferences
+        self._estimates = [estimate for model in self.models.values() for estimate in model.estimates]
+        self._columns = {
+            estimate.variable: self.program.add_variable(Variable(upper=float("inf"), cost=1, integer=False))
+            for estimate in self._estimates
+        }
+        self._variables = list(self._columns)
+        self._open_blocks: set[Block] = set()
+        self._cuts: set[Cut] = set()
+        self.scale = self.scale_for(limit)
+        group = frozenset(self.models)
+        self._decisions = formulation.decisions_within(group)
+        for decision in self._decisions:
+            self._open_literals(decision.forward.literal, decision.backward.literal)
+        self.add(formulation.cuts_within(group))
+
+    def scale_for(self, limit: int | None) -> Scale:
+        """Return the scale that suits costs below the limit, or any cost if there is none."""
+        floor = sum(estimate.floor for estimate in self._estimates)
+        if limit is None:
+            graphs = [model.graph for model in self.models.values()]
+            releases = (max(visit.release_times.values()) for graph in graphs for visit in graph.visits)
+            horizon = max(max(graph.earliest) for graph in graphs) + max(releases, default=0) * len(graphs)
+            horizon += sum(graph.distances(graph.exit)[0] for graph in graphs)
+            limit = floor + max((each.component.cost(horizon) - each.floor for each in self._estimates), default=0)
+        return Scale.for_costs_up_to(limit, floor, self.formulation.granularity)
+
+    @property
+    def size(self) -> Size:
+        return Size(len(self.program.variables), len(self.program.rows), len(self._decisions))
+
+    def rejects(self, values: Sequence[float], since: Size) -> bool:
+        """Tell whether what was added since some size leaves a solution of that time incomplete or wrong."""
+        if len(self.program.variables) > since.columns:
+            return True
+        return any(row.is_violated(values) for row in self.program.rows[since.rows :])
+
+    def column_names(self) -> list[str]:
+        return [self.formulation.variables.names[variable] for variable in self._variables]
+
+    def add(self, cuts: Iterable[Cut]) -> None:
+        """Add the cuts that the program lacks, and the variables that they need."""
+        for cut in cuts:
+            if cut not in self._cuts:
+                self._cuts.add(cut)
+                self.program.rows.append(self.row(cut))
+
+    def decide(self, conflicts: Iterable[Conflict]) -> list[Cut]:
+        """Create precedences for the conflicts that have none, and return the rows that came with them."""
+        added: list[Cut] = []
+        for conflict in conflicts:
+            if not self.formulation.is_decided(conflict):
+                decision, rows = self.formulation.decide(conflict)
+                self._decisions.append(decision)
+                self._open_literals(decision.forward.literal, decision.backward.literal)
+                self.add(rows)
+                added += rows
+        return added
+
+    def read(self, values: Sequence[float]) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
+        """Return the routes, precedences and claimed costs of an integer solution."""
+        holding = {TRUE, *(each if value > 0.5 else ~each for each, value in zip(self._variables, values, strict=True))}
+        routes = {train: self._route(model, holding) for train, model in self.models.items()}
+        orders = (order for decision in self._decisions for order in (decision.forward, decision.backward))
+        claims = {
+            estimate: estimate.floor + value * self.scale.unit
+            for estimate, value in zip(self._estimates, values, strict=False)
+        }
+        return routes, [order for order in orders if order.literal in holding], claims
+
+    def row(self, cut: Cut) -> Row:
+        """Return a cut in the program's columns and units."""
+        columns, estimate_count = self._columns, len(self._estimates)
+        self._open_literals(*[variable for variable in cut.terms if variable not in columns])
+        terms, lower = {columns[variable]: weight for variable, weight in cut.terms.items()}, cut.lower
+        costs = {column: terms.pop(column) for column in list(terms) if column < estimate_count}
+        if not costs:
+            return Row(dict(terms), lower)
+        if min(costs.values()) > 0 and max(map(abs, (lower, *terms.values()))) > self.scale.largest_coefficient:
+            terms, lower = _weaken(terms, lower, self.scale.largest_coefficient)
+        unit = self.scale.unit
+        return Row({**costs, **{column: weight / unit for column, weight in terms.items()}}, lower / unit)
+
+    def _open_literals(self, *literals: Literal) -> None:
+        for literal in literals:
+            block = self.formulation.variables.blocks[literal if literal >= 0 else ~literal]
+            if literal in (TRUE, FALSE) or block in self._open_blocks:
+                continue
+            self._open_blocks.add(block)
+            for variable in block.variables:
+                self._columns[variable] = self.program.add_variable(Variable())
+                self._variables.append(variable)
+            for terms, value in block.equations:
+                columns = {self._columns[variable]: float(weight) for variable, weight in terms.items()}
+                self.program.rows.append(Row(columns, value, value))
+
+    def _route(self, model: TrainModel, holding: set[Literal]) -> Route:
+        graph = model.graph
+        preferred = self._preferences.get(graph.index, {})
+        operations = list(model.runs[0])
+        while (a := operations[-1]) != graph.exit:
+            for literal, b in model.choices[a]:  # noqa: B007
+                if literal in holding:
+                    break
+            else:
+                b = preferred.get(a) or model.choices[a][0][1]
+            operations += model.runs[b]
+        return self.formulation.route(graph.index, tuple(operations))
+
+
+def _weaken(terms: dict[int, int], lower: int, largest: int) -> tuple[dict[int, int], int]:
+    """Cap the numbers of a row over binaries and non-negative estimates, at the price of a weaker row."""
+    demand = min(largest, max(0, lower - sum(weight for weight in terms.values() if weight < 0)))
+    capped = {column: max(-demand, min(demand, weight)) for column, weight in terms.items()}
+    return capped, demand + sum(weight for weight in capped.values() if weight < 0)

@@ -1,0 +1,39 @@
+"""The passage between exact integer costs and the floating-point numbers of a MILP solver."""
+
+import math
+from dataclasses import dataclass
+
+_LARGEST_OBJECTIVE = 2**20
+_LARGEST_COEFFICIENT = 2**24
+_LEAST_MARGIN = 0.02
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A cost is ``floor + unit · objective``, and every optimum is a multiple of ``granularity``.
+
+    The unit is the granularity unless costs are huge. Every conversion errs on the side of claiming less.
+    """
+
+    floor: int
+    granularity: int
+    unit: int
+
+    @classmethod
+    def for_costs_up_to(cls, highest: int, floor: int, granularity: int) -> "Scale":
+        doublings = (max(0, highest - floor) // (granularity * _LARGEST_OBJECTIVE)).bit_length()
+        return cls(floor, granularity, granularity << doublings)
+
+    @property
+    def largest_coefficient(self) -> int:
+        return self.unit * _LARGEST_COEFFICIENT
+
+    def cutoff(self, limit: int) -> float:
+        """Return an objective that every optimum below ``limit`` stays well under."""
+        highest = (limit - 1) // self.granularity * self.granularity
+        return (highest - self.floor) / self.unit + max(0.5 * self.granularity / self.unit, _LEAST_MARGIN)
+
+    def bound(self, objective: float) -> int:
+        """Return the cost that a finite bound on the objective proves."""
+        safe = max(0.0, objective * (1 - 1e-6) - _LEAST_MARGIN)
+        return self.floor + math.ceil(safe * self.unit / self.granularity) * self.granularity

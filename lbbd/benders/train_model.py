@@ -1,0 +1,53 @@
+"""One train as the master sees it."""
+
+from lbbd.benders.costs import Estimate, make_estimates
+from lbbd.benders.routing import Routing
+from lbbd.benders.train import TrainGraph
+from lbbd.benders.variables import Literal, Variables
+from lbbd.model import Component, Train
+
+
+class TrainModel:
+    """One train's graph and variables."""
+
+    def __init__(self, index: int, train: Train, components: list[Component], variables: Variables) -> None:
+        self.graph = TrainGraph(index, train)
+        self.routing = Routing(self.graph, variables)
+        self.estimates: list[Estimate] = make_estimates(self.graph, components, variables)
+        self.deadlines = [(a, each.start_ub) for a, each in enumerate(train) if each.start_ub is not None]
+        self.choices = self._find_choices()
+        """For each operation with several successors, their literals and numbers, the quickest first."""
+        self.runs = {b: self._run_from(b) for b in (0, *(b for each in self.choices.values() for _, b in each))}
+        """For the entry and each such successor, the operations from there up to the next choice."""
+        self._slow_steps: dict[int, list[tuple[int, Literal, int]]] = {}
+
+    def excess_after(self, starts: list[int], goal: int) -> list[tuple[Literal, int]]:
+        """Return the excess of the steps that lie between one of the operations ``starts`` and the goal."""
+        downstream = 0
+        for start in starts:
+            downstream |= self.graph.reach[start]
+        return [(literal, excess) for a, literal, excess in self._steps_with_excess(goal) if downstream >> a & 1]
+
+    def _steps_with_excess(self, goal: int) -> list[tuple[int, Literal, int]]:
+        if goal not in self._slow_steps:
+            graph = self.graph
+            self._slow_steps[goal] = [
+                (a, self.routing.step[a, b], excess)
+                for a, b in graph.steps
+                if graph.reach[b] >> goal & 1 and (excess := graph.excess((a, b), goal))
+            ]
+        return self._slow_steps[goal]
+
+    def _find_choices(self) -> dict[int, list[tuple[Literal, int]]]:
+        distances = self.graph.distances(self.graph.exit)
+        return {
+            a: [(self.routing.step[a, b], b) for b in sorted(successors, key=distances.__getitem__)]
+            for a, successors in enumerate(self.graph.successors)
+            if len(successors) > 1
+        }
+
+    def _run_from(self, operation: int) -> list[int]:
+        run = [operation]
+        while len(successors := self.graph.successors[run[-1]]) == 1:
+            run += successors
+        return run

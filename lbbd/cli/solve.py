@@ -1,0 +1,122 @@
+"""Find the best schedule for a problem, and prove it if time allows."""
+
+import argparse
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import orjson
+
+import lbbd
+from lbbd.backends import BACKENDS
+from lbbd.backends.protocol import LicenceError
+from lbbd.io.files import check_writable, is_standard, is_stream
+from lbbd.io.library import locate
+from lbbd.options import METHODS
+
+_EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
+_FAILED = 4
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", help="a problem file, the name of a library instance, or - for stdin")
+    add("-o", "--output", metavar="OUT", help="where to keep the best schedule, as it improves")
+    add("--time-limit", type=float, default=60, metavar="S", help="seconds, or inf (default: 60)")
+    add("--threads", type=int, metavar="N", help="(default: the number of cores, up to 8)")
+    add("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    add("--backend", choices=BACKENDS, default="auto", help="auto is Gurobi if its licence allows, or SCIP")
+    add("--method", choices=METHODS, default="auto", help="auto is benders and search together")
+    add("--initial", metavar="SOLUTION", help="a schedule to start from")
+    add("--iterations", type=int, metavar="N", help="stop after so many moves of the search")
+    add("--gap", type=float, default=0.0, metavar="G", help="stop at this relative gap, such as 0.01")
+    add("--config", metavar="TOML", help="the settings of the decomposition")
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add("-q", "--quiet", action="store_true", help="print no progress")
+
+
+def run(args: argparse.Namespace) -> int:
+    started = time.perf_counter()
+    settings = lbbd.Settings.from_toml(args.config) if args.config is not None else None
+    if args.output is not None:
+        check_writable(args.output, filter(None, [locate(args.problem), args.config]))
+        if is_standard(args.output) and args.json:
+            raise lbbd.InputError("--json and -o - cannot both have standard output")
+    problem = lbbd.read_problem(args.problem)
+    initial = lbbd.read_solution(args.initial) if args.initial is not None else None
+    keeper = _Keeper(args.output)
+    reading = time.perf_counter() - started
+    try:
+        with _sigterm_as_interrupt():
+            result = lbbd.solve(
+                problem,
+                time_limit=max(0, args.time_limit - reading) if args.time_limit > 0 else args.time_limit,
+                threads=args.threads,
+                seed=args.seed,
+                backend=args.backend,
+                method=args.method,
+                initial=initial,
+                iterations=args.iterations,
+                gap=args.gap,
+                settings=settings,
+                observers=[keeper],
+                progress=not args.quiet,
+            )
+    except Exception as error:
+        if not hasattr(error, "result") or (isinstance(error, lbbd.InputError) and not error.result.solution):
+            raise
+        kind = "" if isinstance(error, lbbd.BackendError | lbbd.InputError) else f"{type(error).__name__}: "
+        print(f"lbbd: error: {kind}{error}", file=sys.stderr)
+        _report(error.result, args)
+        keeper.finish(error.result.solution)
+        return 2 if isinstance(error, LicenceError | lbbd.InputError) else _FAILED
+    _report(result, args)
+    keeper.finish(result.solution)
+    return _EXIT_CODES[result.status]
+
+
+class _Keeper(lbbd.Observer):
+    """Writes each better schedule. A write that fails does not end the solve: the next one may work."""
+
+    def __init__(self, path: str | None) -> None:
+        self._path = path
+        self._written: lbbd.Solution | None = None
+        self._has_warned = False
+
+    def on_schedule(self, solution: lbbd.Solution) -> None:
+        if self._path is None or is_stream(self._path):
+            return
+        try:
+            self.finish(solution)
+        except lbbd.InputError as error:
+            if not self._has_warned:
+                print(f"lbbd: {error}; will try again", file=sys.stderr)
+            self._has_warned = True
+
+    def finish(self, solution: lbbd.Solution | None) -> None:
+        if self._path is not None and solution is not None and solution is not self._written:
+            lbbd.write_solution(solution, self._path)
+            self._written = solution
+
+
+def _report(result: lbbd.Result, args: argparse.Namespace) -> None:
+    if args.json:
+        print(orjson.dumps(result.to_dict()).decode())
+    print(result, file=sys.stderr if args.json or args.output == "-" else sys.stdout)
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    # A shell starts a background job with SIGINT ignored, yet a scheduler may still send it.
+    previous = {each: signal.signal(each, signal.default_int_handler) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for each, handler in previous.items():
+            signal.signal(each, handler)

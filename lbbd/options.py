@@ -1,0 +1,83 @@
+"""The options of one solve, checked before any work is done."""
+
+import math
+import numbers
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from lbbd.backends import BACKENDS
+from lbbd.model import InputError
+from lbbd.settings import Settings
+
+METHODS = ("auto", "benders", "search", "milp")
+_MOST_DEFAULT_THREADS = 8
+_MOST_THREADS = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    time_limit: float
+    threads: int
+    seed: int
+    backend: str
+    method: str
+    iterations: int | None
+    gap: float
+    settings: Settings
+
+    @classmethod
+    def checked(cls, **given: Any) -> "Options":
+        """Return the arguments of `solve` as plain values, with their defaults filled in."""
+        time_limit, threads, iterations = given["time_limit"], given["threads"], given["iterations"]
+        settings = Settings() if given["settings"] is None else given["settings"]
+        if not isinstance(settings, Settings):
+            raise InputError(f"settings: must be an lbbd.Settings, not {settings!r}")
+        options = cls(
+            time_limit=math.inf if time_limit is None else _number("time_limit", time_limit, math.inf),
+            threads=_default_threads() if threads is None else _integer("threads", threads, 1, _MOST_THREADS),
+            seed=_integer("seed", given["seed"], 0),
+            backend=_choice("backend", given["backend"], BACKENDS),
+            method=_choice("method", given["method"], METHODS),
+            iterations=None if iterations is None else _integer("iterations", iterations, 1),
+            gap=_number("gap", given["gap"], 1),
+            settings=settings,
+        )
+        if options.method == "search" and not settings.search:
+            raise InputError("method: 'search' contradicts the setting search = false")
+        if iterations is not None and not options.searches:
+            raise InputError("iterations: it limits the moves of the search, which these options do not run")
+        return options
+
+    @property
+    def searches(self) -> bool:
+        return self.method in ("auto", "search") and self.settings.search
+
+    @property
+    def decomposes(self) -> bool:
+        return self.method in ("auto", "benders")
+
+
+def _default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_DEFAULT_THREADS)
+
+
+def _number(name: str, value: Any, highest: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= highest:
+        span = "that is not negative" if highest == math.inf else f"from 0 to {highest}"
+        raise InputError(f"{name}: must be a number {span}, not {value!r}")
+    return float(value)
+
+
+def _integer(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not lowest <= int(value) <= highest:
+        span = f"from {lowest} up" if highest == math.inf else f"from {lowest} to {highest}"
+        raise InputError(f"{name}: must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
+def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise InputError(f"{name}: must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return str(value)

@@ -1,0 +1,104 @@
+"""Starts the search's workers, and shares the first one's thread with the master."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from lbbd.incumbent import Incumbent
+from lbbd.options import Options
+from lbbd.pacing import master_share
+
+if TYPE_CHECKING:
+    from lbbd.search.compilation import Compilation
+    from lbbd.search.driver import Search
+
+logger = logging.getLogger("lbbd")
+
+_HEAD_START = 0.15
+"""Seconds for the master alone. A small problem is proven before the kernels would have loaded."""
+_NAP = 0.01
+_SECONDS_PER_WORK = 0.0005
+_SECONDS_PER_STEP = 0.02
+
+
+class SearchTeam:
+    """Worker 0 runs when the master lends it its thread. Every other worker has a thread of its own."""
+
+    def __init__(self, incumbent: Incumbent, options: Options) -> None:
+        self._incumbent, self._options = incumbent, options
+        self._search: Search | None = None
+        self._compilation: Compilation | None = None
+        self._loading = threading.Lock()
+        self._is_first_worker_done = False
+        self._master_seconds = self._search_seconds = self._debt = 0.0
+
+    @property
+    def moves(self) -> int:
+        return self._search.moves if self._search else 0
+
+    def work(self, worker: int) -> None:
+        """Search until the solve is over."""
+        head_start = _HEAD_START if self._options.decomposes and worker else 0
+        while not self._incumbent.should_stop():
+            if self._incumbent.elapsed < head_start or not self._is_ready():
+                time.sleep(_NAP)
+            elif not self._step(worker):
+                return
+
+    def lend_thread(self, master_work: Callable[[], int]) -> None:
+        """Search for as long as the master has run beyond its share of the thread."""
+        repeatable = self._options.iterations is not None
+        master_seconds = master_work() * _SECONDS_PER_WORK if repeatable else self._incumbent.elapsed - self._search_seconds
+        spent, self._master_seconds = master_seconds - self._master_seconds, master_seconds
+        if self._is_first_worker_done or master_seconds < _HEAD_START:
+            return
+        while repeatable and not self._is_ready() and not self._incumbent.should_stop():
+            time.sleep(_NAP)
+        if not (self._search or (self._options.threads == 1 and self._is_ready())):
+            return
+        share = 0.5 if repeatable else master_share(self._incumbent, self._options.threads)
+        self._debt += spent * (1 - share) / share
+        while self._debt > 0 and not self._is_first_worker_done and not self._incumbent.should_stop():
+            started = time.perf_counter()
+            self._is_first_worker_done = not self._step(0)
+            seconds = _SECONDS_PER_STEP if repeatable else time.perf_counter() - started
+            self._search_seconds += seconds
+            self._debt -= seconds
+
+    def finish(self) -> None:
+        """Hand in the last schedule, and end the compiler if it still runs."""
+        if self._compilation is not None:
+            self._compilation.cancel()
+        if self._search is not None:
+            self._search.flush()
+
+    def _step(self, worker: int) -> bool:
+        assert self._search is not None
+        goes_on = self._search.step(worker)
+        if self._options.iterations is not None and not goes_on and self.moves >= self._options.iterations:
+            self._incumbent.stop()
+        return goes_on
+
+    def _is_ready(self) -> bool:
+        """Load the search if its kernels are compiled, and have them compiled if not."""
+        with self._loading:
+            if self._search is None and self._has_kernels():
+                from lbbd.search.driver import Search
+
+                options = self._options
+                self._search = Search(
+                    self._incumbent, workers=options.threads, seed=options.seed, iterations=options.iterations
+                )
+        return self._search is not None
+
+    def _has_kernels(self) -> bool:
+        from lbbd.search.compilation import Compilation, is_compiled
+
+        if self._compilation is None:
+            if is_compiled():
+                return True
+            logger.warning("compiling the search, which takes about a minute, once (`lbbd compile` does it ahead)")
+            self._compilation = Compilation()
+        return self._compilation.done()
