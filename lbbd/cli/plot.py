@@ -1,0 +1,173 @@
+"""Draw a schedule, a train's routes, a precedence graph or the progress of a solve."""
+
+import argparse
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from lbbd.model import Problem, Solution
+
+_OPTIONS_BY_KIND = {
+    "time-distance": ("window", "trains", "order"),
+    "occupation": ("window", "trains", "order"),
+    "routes": ("train",),
+    "precedences": ("window", "train"),
+    "delays": (),
+    "convergence": ("instance", "setting", "seed"),
+}
+_MOST_CURVES = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", help="a problem; for convergence, the output of `lbbd solve --json` or a sweep's folder")
+    add("solution", nargs="?", help="a solution of the problem")
+    add("-o", "--output", default="plot.png", metavar="FILE", help=".png, .pdf or .svg (default: plot.png)")
+    add("--kind", choices=list(_OPTIONS_BY_KIND), default="time-distance", help="(default: time-distance)")
+    add("--window", type=float, nargs=2, metavar=("FROM", "TO"), help="the times to show")
+    add("--trains", type=int, nargs="+", metavar="N", help="the trains to show")
+    add("--order", nargs="+", metavar="NAME", help="the resources from the bottom up; parallel tracks as A,B")
+    add(
+        "--train",
+        type=int,
+        metavar="N",
+        help="whose routes or critical path to show (default: the costliest)",
+    )
+    add("--instance", help="the instance of a sweep to show")
+    add("--setting", help="the setting of a sweep to show")
+    add("--seed", type=int, help="the seed of a sweep to show")
+    add("--title", help="a heading")
+    add("--size", type=float, nargs=2, metavar=("WIDTH", "HEIGHT"), help="in inches")
+
+
+def run(args: argparse.Namespace) -> int:
+    import matplotlib.pyplot as plt
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    from lbbd.io.files import check_writable, write_atomically
+    from lbbd.model import InputError
+    from lbbd.plotting.canvas import literal
+
+    for option in sorted(set().union(*_OPTIONS_BY_KIND.values()) - set(_OPTIONS_BY_KIND[args.kind])):
+        if getattr(args, option) is not None:
+            raise InputError(f"--{option} does not apply to --kind {args.kind}")
+    file_type = Path(args.output).suffix.lower().removeprefix(".")
+    if file_type not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"{args.output}: the name must end in a picture format, such as .png, .pdf or .svg")
+    if args.size and not all(2 <= inches <= 100 for inches in args.size):
+        raise InputError("--size takes a width and a height from 2 to 100 inches")
+    check_writable(args.output, filter(None, [args.problem, args.solution]))
+
+    with plt.ioff():
+        ax = plt.subplots(figsize=args.size, layout="constrained")[1] if args.size else None
+        ax = _draw_convergence(args, ax) if args.kind == "convergence" else _draw_schedule(args, ax)
+    if args.title is not None:
+        ax.set_title(literal(args.title))
+    picture = io.BytesIO()
+    plt.savefig(picture, format=file_type, dpi=130)
+    plt.close()
+    write_atomically(args.output, picture.getvalue())
+    print(args.output)
+    return 0
+
+
+def _draw_schedule(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
+    from lbbd import plotting
+    from lbbd.io import read_problem, read_solution
+    from lbbd.model import InputError, Violation, verify
+
+    if args.solution is None and args.kind != "routes":
+        raise InputError(
+            f"--kind {args.kind} needs a solution; `lbbd solve {args.problem} -o FILE` writes one"
+        )
+    problem = read_problem(args.problem)
+    if args.solution is None:
+        return plotting.plot_routes(problem, args.train or 0, ax=ax)
+    solution = read_solution(args.solution)
+    try:
+        verify(problem, solution)
+    except Violation as violation:
+        raise InputError(f"{args.solution}: not a valid schedule of {args.problem}: {violation}") from None
+
+    view = {"window": args.window, "trains": args.trains, "ax": ax}
+    order = args.order and [place.split(",") for place in args.order]
+    match args.kind:
+        case "time-distance":
+            return plotting.plot_time_distance(problem, solution, order=order, **view)
+        case "occupation":
+            resources = order and [name for place in order for name in place]
+            return plotting.plot_occupation(problem, solution, resources=resources, **view)
+        case "delays":
+            return plotting.plot_delays(problem, solution, ax=ax)
+        case "routes":
+            return plotting.plot_routes(
+                problem, _costliest_event(problem, solution, args.train)[0], solution, ax=ax
+            )
+    from lbbd import critical_path, precedence_graph
+
+    graph = precedence_graph(problem, solution)
+    path = critical_path(graph, _costliest_event(problem, solution, args.train))
+    return plotting.plot_precedence_graph(graph, path, window=args.window, ax=ax)
+
+
+def _costliest_event(problem: "Problem", solution: "Solution", train: int | None) -> tuple[int, int]:
+    """Return the (train, operation) that costs most, or the last where several cost the same."""
+    from lbbd.model import InputError
+    from lbbd.plotting.selection import check_train
+    from lbbd.tables import schedule_frame
+
+    events = schedule_frame(problem, solution)
+    if train is not None:
+        events = events[events["train"] == check_train(problem, train)]
+    if events.empty:
+        raise InputError("the problem has no trains")
+    event = events.sort_values("cost", kind="stable").iloc[-1]
+    return int(event["train"]), int(event["operation"])
+
+
+def _draw_convergence(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
+    from lbbd.model import InputError
+    from lbbd.plotting import plot_convergence
+
+    if args.solution is not None:
+        raise InputError("--kind convergence takes one file: the output of `lbbd solve --json`, or a sweep")
+    runs = _read_runs(Path(args.problem))
+    for key in _OPTIONS_BY_KIND["convergence"]:
+        if (wanted := getattr(args, key)) is not None:
+            runs = [run for run in runs if run.get(key) == wanted]
+            if not runs:
+                raise InputError(f"{args.problem}: no run has the {key} {wanted}")
+    if len(instances := {str(run.get("instance")) for run in runs}) > 1:
+        raise InputError(f"{args.problem}: choose an --instance, such as {min(instances)}")
+    if len(runs) > _MOST_CURVES:
+        raise InputError(
+            f"{args.problem}: {len(runs)} runs are too many for a picture; choose a --setting or --seed"
+        )
+    for run in runs:
+        label = f"{run['setting']}, seed {run['seed']}" if len(runs) > 1 else None
+        try:
+            ax = plot_convergence(run, label=label, ax=ax)
+        except InputError as error:
+            raise InputError(f"{args.problem}: {error}") from None
+    assert ax is not None
+    return ax
+
+
+def _read_runs(path: Path) -> list[dict[str, Any]]:
+    import orjson
+
+    from lbbd.bench import load_results
+    from lbbd.bench.instances import read_bytes
+    from lbbd.model import InputError
+
+    if path.is_dir() or path.suffix == ".jsonl":
+        return load_results(path).to_dict("records")
+    try:
+        if isinstance(result := orjson.loads(read_bytes(path)), dict):
+            return [result]
+    except orjson.JSONDecodeError:
+        pass
+    raise InputError(f"{path}: expected the output of `lbbd solve --json`")

@@ -1,0 +1,19 @@
+"""Pictures. Each function draws on a matplotlib ``ax``, or on a new figure, and returns the ``ax``."""
+
+from lbbd.plotting.convergence import plot_convergence
+from lbbd.plotting.delays import plot_delays
+from lbbd.plotting.line_order import infer_order
+from lbbd.plotting.occupation import plot_occupation
+from lbbd.plotting.precedences import plot_precedence_graph
+from lbbd.plotting.routes import plot_routes
+from lbbd.plotting.time_distance import plot_time_distance
+
+__all__ = [
+    "infer_order",
+    "plot_convergence",
+    "plot_delays",
+    "plot_occupation",
+    "plot_precedence_graph",
+    "plot_routes",
+    "plot_time_distance",
+]

@@ -1,0 +1,191 @@
+"""The precedence graph, with a cycle or a critical path marked."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+import networkx as nx
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from lbbd.model import InputError
+from lbbd.plotting import canvas
+from lbbd.plotting.selection import check_window
+
+Node = tuple[int, int]
+Arc = tuple[Node, Node]
+
+_MOST_COLUMNS, _MOST_ROWS = 20, 10
+"""The largest graph in which every event can be named."""
+
+
+def plot_precedence_graph(
+    graph: nx.DiGraph,
+    mark: Sequence[tuple[int, int]] | None = None,
+    *,
+    window: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a row of events per train, with the precedences between trains as arrows.
+
+    A small graph names every operation, time and arc. A large one is drawn along a time axis, and is cut
+    down to the trains and the times of ``mark``.
+
+    Parameters
+    ----------
+    graph
+        Its nodes are ``(train, operation)`` with a ``time``. Its arcs have a ``length`` and, between
+        trains, a ``resource``.
+    mark
+        The nodes of a cycle or of a critical path, in order.
+    window
+        The first and last time to show.
+    """
+    check_window(window)
+    mark = list(mark or ())
+    if strangers := [node for node in mark if node not in graph]:
+        raise InputError(f"cannot mark {strangers[0]!r}: the graph has no such (train, operation)")
+    marked = {arc for arc in pairwise(mark + mark[:1]) if graph.has_edge(*arc)}
+    shown = _focus(graph, mark, window)
+    rows = {
+        train: row for row, train in enumerate(dict.fromkeys(node[0] for node in _row_order(shown, mark)))
+    }
+    columns = _columns(shown)
+    detailed = _is_small(columns) or any(time is None for _, time in shown.nodes(data="time"))
+
+    ax = canvas.axes(ax, (11, min(7, 1.8 + 0.9 * len(rows))))
+    if not shown:
+        canvas.say(ax, "no event at this time")
+        return ax
+    spots = {
+        node: (columns[node] if detailed else shown.nodes[node]["time"], rows[node[0]]) for node in shown
+    }
+    ax.set(ylim=(len(rows) - 0.5, -0.5), ylabel="train")
+    canvas.label_rows(ax, [(row, str(train)) for train, row in rows.items()])
+    if detailed:
+        _draw_in_detail(ax, shown, spots, marked, set(mark))
+    else:
+        canvas.time_axis(ax, window or canvas.around([time for time, _ in spots.values()]))
+        _draw_over_time(ax, shown, spots, marked)
+    keys = {"route": canvas.GREY, "precedence": canvas.BLUE}
+    if marked:
+        keys["critical path" if nx.is_directed_acyclic_graph(nx.DiGraph(marked)) else "cycle"] = canvas.RED
+    handles = [Line2D([], [], color=colour, label=name) for name, colour in keys.items()]
+    ax.legend(
+        handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="small"
+    )
+    return ax
+
+
+def _focus(graph: nx.DiGraph, mark: list[Node], window: canvas.Window | None) -> nx.DiGraph:
+    times = dict(graph.nodes(data="time"))
+    nodes = list(graph)
+    if window is not None:
+        nodes = [node for node in nodes if times[node] is None or window[0] <= times[node] <= window[1]]
+    if mark and not _is_small(_columns(graph.subgraph(nodes))):
+        # A train's entry may lie hours before anything happens, so the path counts from its first arrival.
+        kept = set(mark[1:] if len(mark) > _MOST_COLUMNS and mark[0][0] == mark[1][0] else mark)
+        if len(mark) > _MOST_COLUMNS and None not in times.values():
+            trains, (first, last) = (
+                {train for train, _ in mark},
+                canvas.around([times[node] for node in kept]),
+            )
+            kept |= {node for node in nodes if node[0] in trains and first <= times[node] <= last}
+        nodes = [node for node in nodes if node in kept]
+    return graph.subgraph(nodes).copy()
+
+
+def _row_order(graph: nx.DiGraph, mark: list[Node]) -> list[Node]:
+    """Put the trains in the order in which a long mark visits them, so that it runs down the page."""
+    leading = [node for node in mark if node in graph] if len(mark) > _MOST_COLUMNS else []
+    return leading + sorted(graph)
+
+
+def _columns(graph: nx.DiGraph) -> dict[Node, int]:
+    """Put each event to the right of those that it waits for, except around a cycle."""
+    parts = nx.condensation(graph)
+    columns: dict[Node, int] = {}
+    next_free: dict[int, int] = defaultdict(int)
+    for part in nx.topological_sort(parts):
+        members = sorted(parts.nodes[part]["members"])
+        first = max(
+            (columns[tail] + 1 for node in members for tail in graph.pred[node] if tail in columns), default=0
+        )
+        for node in members:
+            columns[node] = max(first, next_free[node[0]])
+            next_free[node[0]] = columns[node] + 1
+    return columns
+
+
+def _is_small(columns: dict[Node, int]) -> bool:
+    return (
+        max(columns.values(), default=0) < _MOST_COLUMNS
+        and len({train for train, _ in columns}) <= _MOST_ROWS
+    )
+
+
+def _draw_in_detail(
+    ax: Axes, graph: nx.DiGraph, spots: dict[Node, tuple[int, int]], marked: set[Arc], mark: set[Node]
+) -> None:
+    ax.set(xlim=(-0.5, max(x for x, _ in spots.values()) + 0.5), xticks=[])
+    ax.set_xlabel("operations in the order of their events, each above its time")
+    ax.spines["bottom"].set_visible(False)
+    for tail, head, data in graph.edges(data=True):
+        colour = canvas.RED if (tail, head) in marked else canvas.BLUE if tail[0] != head[0] else canvas.GREY
+        _arrow(ax, spots[tail], spots[head], colour, 2 if (tail, head) in marked else 1, gap=10)
+        length, resource = data.get("length"), data.get("resource")
+        text = " ".join(filter(None, [resource, f"+{length}" if length else None]))
+        _note(ax, spots[tail], spots[head], text, colour)
+    for node, spot in spots.items():
+        edge = canvas.RED if node in mark else canvas.GREY
+        ax.plot(*spot, "o", markersize=19, mfc="white", mec=edge, mew=1.4, zorder=4)
+        ax.text(*spot, str(node[1]), ha="center", va="center_baseline", fontsize=canvas.SMALL, zorder=5)
+        if (time := graph.nodes[node].get("time")) is not None:
+            ax.annotate(str(time), spot, (0, -19), textcoords="offset points", ha="center", fontsize=7)
+
+
+def _draw_over_time(
+    ax: Axes, graph: nx.DiGraph, spots: dict[Node, tuple[int, int]], marked: set[Arc]
+) -> None:
+    steps = [(spots[tail], spots[head]) for tail, head in graph.edges if tail[0] == head[0]]
+    waits = [(spots[tail], spots[head]) for tail, head in graph.edges if tail[0] != head[0]]
+    faintness = max(0.08, min(0.3 if marked else 0.6, 150 / (len(waits) + 1)))
+    ax.add_collection(
+        LineCollection(waits, colors=canvas.BLUE, linewidths=0.5, alpha=faintness), autolim=False
+    )
+    ax.add_collection(LineCollection(steps, colors=canvas.GREY, linewidths=1), autolim=False)
+    ax.plot(
+        *zip(*spots.values(), strict=True), ".", color=canvas.GREY, markersize=3 if len(spots) < 2000 else 1
+    )
+    for tail, head in sorted(arc for arc in marked if graph.has_edge(*arc)):
+        if tail[0] == head[0]:
+            ax.plot(*zip(spots[tail], spots[head], strict=True), color=canvas.RED, linewidth=2.5)
+        else:
+            _arrow(ax, spots[tail], spots[head], canvas.RED, 1.6, gap=0)
+            _note(ax, spots[tail], spots[head], graph.edges[tail, head].get("resource", ""), canvas.RED)
+
+
+def _arrow(
+    ax: Axes, tail: tuple[int, int], head: tuple[int, int], colour: str, width: float, gap: int
+) -> None:
+    style = {"arrowstyle": "-|>", "color": colour, "linewidth": width, "shrinkA": gap, "shrinkB": gap}
+    ax.annotate("", head, tail, arrowprops=style, zorder=3)
+
+
+def _note(ax: Axes, tail: tuple[int, int], head: tuple[int, int], text: str, colour: str) -> None:
+    """Write beside an arc; off its middle between trains, because that is where two arcs cross."""
+    level = tail[1] == head[1]
+    share = 0.5 if level else 0.35 / abs(head[1] - tail[1])
+    ax.annotate(
+        canvas.literal(text),
+        (tail[0] + share * (head[0] - tail[0]), tail[1] + share * (head[1] - tail[1])),
+        (0, 4) if level else (5, -3),
+        textcoords="offset points",
+        ha="center" if level else "left",
+        color=colour,
+        fontsize=canvas.SMALL,
+        path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        zorder=6,
+    )

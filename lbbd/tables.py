@@ -1,0 +1,51 @@
+"""A schedule as a table."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from lbbd.model import Component, Operation, Problem, Solution
+
+_COLUMNS = {
+    "train": "int64",
+    "operation": "int64",
+    "start": "int64",
+    "end": "Int64",
+    "min_duration": "int64",
+    "wait": "Int64",
+    "delay": "Int64",
+    "cost": "int64",
+    "resources": "object",
+}
+
+
+def schedule_frame(problem: Problem, solution: Solution) -> pd.DataFrame:
+    """Return a schedule as a DataFrame, with one row per event in the order of the events.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are ``train``, ``operation``, ``start``, ``end`` (missing for an exit),
+        ``min_duration``, ``wait`` (the time spent beyond it), ``delay`` (the time past the operation's
+        earliest threshold; missing where it has none), ``cost`` and ``resources`` (a tuple of names).
+    """
+    components: dict[tuple[int, int], list[Component]] = defaultdict(list)
+    for component in problem.objective:
+        components[component.train, component.operation].append(component)
+
+    rows = []
+    next_start: dict[int, int] = {}
+    for start, train, index in reversed(solution.events):
+        operation, terms = problem.trains[train][index], components[train, index]
+        end, next_start[train] = next_start.get(train), start
+        wait = None if end is None else end - start - operation.min_duration
+        delay, cost = _delay(operation, terms, start), sum(term.cost(start) for term in terms)
+        resources = tuple(operation.release_times())
+        rows.append((train, index, start, end, operation.min_duration, wait, delay, cost, resources))
+    return pd.DataFrame(rows[::-1], columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)
+
+
+def _delay(operation: Operation, terms: list[Component], start: int) -> int | None:
+    # A step that is paid at any start is the price of a route, and says nothing of lateness.
+    thresholds = [term.threshold for term in terms if term.coeff or term.threshold > operation.start_lb]
+    return max(0, start - min(thresholds)) if thresholds else None
