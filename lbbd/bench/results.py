@@ -1,0 +1,74 @@
+"""The results of a sweep as a DataFrame."""
+
+import re
+from collections import defaultdict
+
+import pandas as pd
+
+from lbbd.bench import scoring
+from lbbd.bench.store import Row, read_rows, results_file
+from lbbd.io.files import StrPath
+from lbbd.io.library import Entry, best_known
+from lbbd.model import InputError
+
+_INTEGERS = ["objective", "bound", "best_known", "best_bound"]
+_OPTIONAL = ["error", "first_schedule", "wall_time", "peak_memory_mb", "solution", "versions", "hardware"]
+
+
+def load_results(*folders: StrPath) -> pd.DataFrame:
+    """Return a row per run of one or more sweeps, given their folders or ``results.jsonl`` files.
+
+    The columns are the fields of ``results.jsonl``, and these:
+
+    ``family``, ``time_limit``, ``best_bound``
+        From the name, the settings and the library's catalogue.
+    ``best_known``
+        The catalogue's value, or the best of these runs for an instance outside the library.
+    ``proven``, ``gap``, ``bound_ratio``, ``proof_time``, ``primal_integral``
+        The scores of the run, as docs/experiments.md defines them.
+    """
+    rows = [row for folder in folders for row in read_rows(results_file(folder))]
+    if not rows:
+        raise InputError(f"{', '.join(map(str, folders)) or 'load_results'}: there are no runs yet")
+    _tell_apart(rows)
+    catalogue = best_known()
+    by_instance = defaultdict(list)
+    for row in rows:
+        by_instance[row["instance"]].append(row)
+    for name, runs in by_instance.items():
+        references = _references(name, runs, catalogue.get(name))
+        for row in runs:
+            row |= references | {"time_limit": row["settings"]["time_limit"]}
+            row |= scoring.score(row) | {key: row.get(key) for key in _OPTIONAL}
+    frame = pd.DataFrame(rows)
+    for column in _INTEGERS:
+        frame[column] = pd.array([row[column] for row in rows], dtype="Int64")
+    return frame.astype(dict.fromkeys(["first_schedule", "wall_time", "peak_memory_mb"], float))
+
+
+def _references(name: str, runs: list[Row], entry: Entry | None) -> Row:
+    if len({row["digest"] for row in runs if "trains" in row}) > 1:
+        raise InputError(f"these results hold different problems that are both called {name}")
+    sizes = {(row["trains"], row["operations"]) for row in runs if "trains" in row}
+    if entry is not None and sizes <= {(entry.trains, entry.operations)}:
+        return {"family": entry.family, "best_known": entry.best_known, "best_bound": entry.best_bound}
+    best = min((row["objective"] for row in runs if row["objective"] is not None), default=None)
+    numbered = re.fullmatch(r"(.+)[_-]\d+", name)
+    return {"family": numbered[1] if numbered else "other", "best_known": best, "best_bound": None}
+
+
+def _tell_apart(rows: list[Row]) -> None:
+    """Where one name stands for several settings, add the options in which they differ."""
+    by_name = defaultdict(list)
+    for row in rows:
+        by_name[row["setting"]].append(row)
+    for name, runs in by_name.items():
+        keys = sorted({key for row in runs for key in row["settings"]})
+        varying = [
+            key
+            for key in keys
+            if any(row["settings"].get(key) != runs[0]["settings"].get(key) for row in runs)
+        ]
+        for row in runs:
+            if options := [f"{key}={row['settings'][key]}" for key in varying if key in row["settings"]]:
+                row["setting"] = f"{name} ({', '.join(options)})"

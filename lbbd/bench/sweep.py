@@ -1,0 +1,174 @@
+"""A sweep: instances × settings × seeds."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from logging import getLogger
+from pathlib import Path
+from typing import Any, Self
+
+from lbbd.bench.instances import find_instances, read_bytes
+from lbbd.bench.job import File
+from lbbd.bench.options import LIMITS, check_count, check_seconds, checked, expand_protocol
+from lbbd.bench.run import Run, Setting
+from lbbd.io.files import StrPath
+from lbbd.model import InputError
+
+
+class Sweep:
+    """The runs of an experiment. Everything is checked here, before any of them starts.
+
+    Parameters
+    ----------
+    instances
+        Files, folders, wildcards, and the library's names and families.
+    settings
+        The options of each named setting: those of `lbbd.solve`, the switches of `lbbd.Settings`, and
+        ``protocol``, ``instances``, ``initial`` and ``solver``. The default is one setting, ``default``.
+    seeds
+        The seeds, or their number.
+    grace
+        The seconds past its time limit after which a run counts as hung.
+    base
+        The folder where relative paths start.
+    **options
+        Options for every setting that does not give its own.
+    """
+
+    def __init__(
+        self,
+        instances: StrPath | Iterable[StrPath],
+        settings: Mapping[str, Mapping[str, Any]] | None = None,
+        *,
+        seeds: int | Iterable[int] = 1,
+        grace: float = 30,
+        base: StrPath = ".",
+        **options: Any,
+    ) -> None:
+        folder = Path(base)
+        seeds, grace = _seeds(seeds), check_seconds("grace", grace)
+        chosen = [_setting(name, own, options, folder) for name, own in _named(settings).items()]
+        found = find_instances(_paths("instances", instances), folder)
+        for setting in chosen:
+            if found and not any(map(setting.applies_to, found)):
+                getLogger("lbbd").warning("the setting %s applies to none of the instances", setting.name)
+        # The settings of an instance run next to each other, so that half a sweep is a fair comparison.
+        self._runs = [
+            Run(instance, setting, seed, grace, setting.warm_start(instance))
+            for seed in seeds
+            for instance in found
+            for setting in chosen
+            if setting.applies_to(instance)
+        ]
+        if not self._runs:
+            raise InputError("the sweep has no runs: give it instances")
+
+    @classmethod
+    def from_toml(cls, path: StrPath, **overrides: Any) -> Self:
+        """Read a sweep from a file whose keys are the parameters above. Its paths start at its folder.
+
+        ``overrides`` replace the file's values. An option among them is replaced in every setting too.
+        """
+        path = Path(path).expanduser()
+        content = read_bytes(path)
+        try:
+            document = tomllib.loads(content.decode("utf-8-sig"))
+            if (version := document.pop("version", 1)) != 1:
+                raise InputError(f"version must be 1, not {version!r}")
+            whole: dict[str, Any] = {
+                key: overrides.pop(key) for key in ("instances", "seeds", "grace") if key in overrides
+            }
+            if "instances" in whole:
+                whole["instances"] = [_from_here(entry) for entry in _paths("instances", whole["instances"])]
+            named = _named(document.get("settings"))
+            settings = {name: _merge(own, overrides, "solver" in own) for name, own in named.items()}
+            arguments: dict[str, Any] = {
+                "instances": [],
+                "base": path.parent,
+                **document,
+                **whole,
+                "settings": settings,
+            }
+            return cls(**arguments)
+        except (InputError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {len(self)} runs>"
+
+
+def runs_of(sweep: Sweep) -> list[Run]:
+    return sweep._runs
+
+
+def _setting(name: str, own: Mapping[str, Any], shared: Mapping[str, Any], base: Path) -> Setting:
+    try:
+        outside = "solver" in own
+        options = _merge({}, shared, outside) | expand_protocol(own)
+        patterns = _paths("instances", options.pop("instances")) if "instances" in options else None
+        initial = _path("initial", options.pop("initial"), base) if "initial" in options else None
+        solver, function = _solver(options.pop("solver"), base) if "solver" in options else (None, None)
+        options = checked(options, solver is not None)
+    except InputError as error:
+        raise InputError(f"setting {name}: {error}") from None
+    return Setting(
+        name=name, options=options, patterns=patterns, initial=initial, solver=solver, function=function
+    )
+
+
+def _merge(options: Mapping[str, Any], common: Mapping[str, Any], outside: bool) -> dict[str, Any]:
+    """Lay options that are meant for all settings over one. An outside solver takes only the limits."""
+    common = expand_protocol(common)
+    return dict(options) | {key: value for key, value in common.items() if key in LIMITS or not outside}
+
+
+def _named(settings: Any) -> Mapping[str, Mapping[str, Any]]:
+    if settings is None or settings == {}:
+        return {"default": {}}
+    if not isinstance(settings, Mapping):
+        raise InputError("settings must give options by name, as in [settings.NAME]")
+    for name, options in settings.items():
+        if not (isinstance(name, str) and name and isinstance(options, Mapping)):
+            raise InputError(
+                f"settings: {name!r} must be a name with a table of options, as in [settings.NAME]"
+            )
+    return settings
+
+
+def _seeds(seeds: Any) -> list[int]:
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        return list(range(check_count("seeds", seeds)))
+    seeds = list(seeds)
+    if not seeds or any(type(seed) is not int or seed < 0 for seed in seeds):
+        raise InputError(f"seeds must be a count, or a list of whole numbers from 0 up, not {seeds!r}")
+    return list(dict.fromkeys(seeds))
+
+
+def _solver(text: Any, base: Path) -> tuple[File, str]:
+    file, _, function = str(text).rpartition(":")
+    if not (file and function.isidentifier()):
+        raise InputError(f'solver must be "path/to/file.py:function", not {text!r}')
+    path = _path("solver", file, base)
+    return File(str(path.resolve()), read_bytes(path)), function
+
+
+def _path(name: str, value: Any, base: Path) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not {value!r}")
+    return base / os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def _paths(name: str, value: Any) -> list[str]:
+    entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not all(isinstance(entry, str | os.PathLike) for entry in entries):
+        raise InputError(f"{name} must be a list of names or paths, not {value!r}")
+    return list(map(os.fspath, entries))
+
+
+def _from_here(entry: str) -> str:
+    """Keep a path that is relative to the working directory from being read as relative to the file."""
+    is_path = Path(entry).exists() or os.sep in entry or entry.endswith((".json", ".gz"))
+    return str(_path("instances", entry, Path.cwd())) if is_path else entry

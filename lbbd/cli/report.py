@@ -1,0 +1,28 @@
+"""Make an HTML report of a sweep, and export its tables."""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folders", nargs="+", metavar="DIR", help="the folders of one or more sweeps")
+    add("-o", "--output", metavar="FILE", help="the page (default: report.html in the first folder)")
+    add("--tables", metavar="DIR", help="also write each table here as CSV, Markdown and LaTeX")
+    add("--title", default="lbbd sweep", help="the heading of the page")
+
+
+def run(args: argparse.Namespace) -> int:
+    from lbbd.bench import export_tables, load_results, write_report
+    from lbbd.bench.store import results_file
+    from lbbd.io.files import check_writable
+
+    results = load_results(*args.folders)
+    inputs = [results_file(folder) for folder in args.folders]
+    output = Path(args.output or inputs[0].with_name("report.html"))
+    check_writable(output, inputs)
+    write_report(results, output, title=args.title)
+    if args.tables:
+        export_tables(results, args.tables)
+    print(output)
+    return 0
