@@ -68,8 +68,9 @@ def plot_occupation(
     ax.set_ylim(-0.7, len(rows) - 0.3)
     canvas.label_rows(ax, list(enumerate(resources)))
     ax.set_ylabel("resource")
-    _draw_bars(ax, bars, rows)
-    _draw_legend(ax, bars)
+    colours = {train: canvas.colour(rank) for rank, train in enumerate(sorted({bar.train for bar in bars}))}
+    _draw_bars(ax, bars, rows, colours)
+    _draw_legend(ax, bars, colours)
     return ax
 
 
@@ -84,7 +85,7 @@ def _occupations(train: int, route: list[Step]) -> Iterator[_Occupation]:
     yield from held.values()
 
 
-def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int]) -> None:
+def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int], colours: dict[int, str]) -> None:
     left, right = ax.get_xlim()
 
     def box(bar: _Occupation, start: float, end: float) -> list[tuple[float, float]]:
@@ -93,11 +94,11 @@ def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int]) -> None:
 
     released = [bar for bar in bars if bar.free > bar.end]
     tails = [box(bar, bar.end, bar.free) for bar in released]
-    colours = [canvas.colour(bar.train) for bar in released]
-    ax.add_collection(PolyCollection(tails, facecolors=colours, alpha=0.3, linewidths=0), autolim=False)
+    fills = [colours[bar.train] for bar in released]
+    ax.add_collection(PolyCollection(tails, facecolors=fills, alpha=0.3, linewidths=0), autolim=False)
     boxes = [box(bar, bar.start, bar.end) for bar in bars]
-    colours = [canvas.colour(bar.train) for bar in bars]
-    ax.add_collection(PolyCollection(boxes, color=colours, linewidths=0.6), autolim=False)
+    fills = [colours[bar.train] for bar in bars]
+    ax.add_collection(PolyCollection(boxes, color=fills, linewidths=0.6), autolim=False)
 
     width, height = canvas.size_in_points(ax)
     if height / len(rows) >= canvas.SMALL:
@@ -106,19 +107,18 @@ def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int]) -> None:
             if (end - start) / (right - left) * width >= 0.7 * canvas.SMALL * len(str(bar.train)):
                 spot = (start + end) / 2, rows[bar.resource]
                 ax.text(*spot, str(bar.train), color="white", fontsize=7, ha="center", va="center_baseline")
-    elif len(canvas.PALETTE) < len(trains := {bar.train for bar in bars}) <= canvas.MOST_NAMED_TRAINS:
+    elif len(canvas.PALETTE) < len(colours) <= canvas.MOST_NAMED_TRAINS:
         starts = {
             train: [(max(bar.start, left), rows[bar.resource]) for bar in bars if bar.train == train]
-            for train in sorted(trains)
+            for train in colours
         }
         canvas.name_paths(ax, starts)
 
 
-def _draw_legend(ax: Axes, bars: list[_Occupation]) -> None:
-    trains = sorted({bar.train for bar in bars})
-    handles = [Patch(color=canvas.colour(train), label=f"train {train}") for train in trains]
-    if len(set(map(canvas.colour, trains))) < len(trains):
-        handles = [Patch(color=canvas.PALETTE[-1], label="held (colour: last digit of the train)")]
+def _draw_legend(ax: Axes, bars: list[_Occupation], colours: dict[int, str]) -> None:
+    handles = [Patch(color=colour, label=f"train {train}") for train, colour in colours.items()]
+    if len(colours) > len(canvas.PALETTE):
+        handles = [Patch(color=canvas.PALETTE[-1], label="held by a train (colours repeat)")]
     if any(bar.free > bar.end for bar in bars):
         handles.append(Patch(color=canvas.PALETTE[-1], alpha=0.3, linewidth=0, label="release time"))
     ax.legend(

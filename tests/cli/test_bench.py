@@ -1,0 +1,24 @@
+from lbbd.cli import main
+from tests.bench.helpers import SOLVER, saved_rows, write_instance
+
+
+def test_the_displib_protocol_and_a_second_call(tmp_path, capsys):
+    (tmp_path / "sweep.toml").write_text(f"solver = '{SOLVER}'")
+    files = [tmp_path / "sweep.toml", write_instance(tmp_path / "line.json")]
+    command = ["bench", *map(str, files), "--protocol", "displib", "--out", str(tmp_path / "out")]
+
+    assert main(command) == 0
+    assert main([*command, "--seeds", "2"]) == 0
+
+    assert capsys.readouterr().out.endswith("results.jsonl: 1 optimal, 1 done before\n")
+    limits = [
+        (row["settings"]["time_limit"], row["settings"]["threads"]) for row in saved_rows(tmp_path / "out")
+    ]
+    assert limits == [(600, 8), (600, 8)]
+
+
+def test_a_missing_file_stops_the_sweep_before_it_starts(tmp_path, capsys):
+    files = [write_instance(tmp_path / "line.json"), tmp_path / "missing.json"]
+    assert main(["bench", *map(str, files), "--out", str(tmp_path / "out")]) == 2
+    assert "missing.json: no such file" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

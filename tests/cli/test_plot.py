@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from lbbd.cli import main
+from lbbd.io import read_problem, write_solution
+from tests.bench.helpers import row, write_rows
+from tests.support.exhaustive import schedules
+
+PROBLEM = str(Path(__file__).parents[2] / "instances/cases/paper_example.json")
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_solution(next(iter(schedules(read_problem(PROBLEM)))), "solution.json")
+    write_rows(tmp_path, [row("a"), row("b"), row("b", seed=1)])
+    Path("result.json").write_text(json.dumps({"runtime": 2, "history": [[1, 5, 0]]}))
+    Path("empty.json").write_text(json.dumps({"objective_value": 0, "events": []}))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [
+        ([PROBLEM, "solution.json"], "resources along the line"),
+        ([PROBLEM, "solution.json", "--kind", "occupation", "--trains", "1"], "train 1"),
+        ([PROBLEM, "solution.json", "--kind", "routes"], "on its route"),
+        ([PROBLEM, "--kind", "routes", "--train", "1"], "train 1"),
+        ([PROBLEM, "solution.json", "--kind", "precedences"], "critical path"),
+        ([PROBLEM, "solution.json", "--kind", "delays", "--size", "5", "3"], "trains are late"),
+        (["result.json", "--kind", "convergence"], "bound"),
+        ([".", "--kind", "convergence", "--instance", "b"], "a, seed 1: cost"),
+    ],
+)
+def test_each_kind_of_picture(arguments, text):
+    assert main(["plot", *arguments, "-o", "picture.svg"]) == 0
+    assert text in Path("picture.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([PROBLEM], "needs a solution"),
+        ([PROBLEM, "empty.json"], "not a valid schedule"),
+        ([PROBLEM, "solution.json", "-o", "plot.doc"], "picture format"),
+        ([PROBLEM, "solution.json", "--kind", "delays", "--trains", "0"], "--trains does not apply"),
+        ([PROBLEM, "--kind", "convergence"], "history"),
+        ([".", "--kind", "convergence"], "choose an --instance"),
+    ],
+)
+def test_bad_input(arguments, message, capsys):
+    assert main(["plot", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert not Path("plot.png").exists()

@@ -1,0 +1,195 @@
+from itertools import combinations, pairwise
+
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from lbbd import plotting
+from lbbd.io import read_problem, read_solution
+from lbbd.model import Component, Event, InputError, Operation, Problem, ResourceUse, Solution, verify
+from lbbd.plotting.canvas import RED
+from lbbd.result import Progress, Result, Status
+from tests.support.exhaustive import schedules
+from tests.support.random_problems import random_problem
+
+WEST = r"$\west{$"
+
+
+def train_over(*places):
+    """A train that takes 10 to pass each place, on any of its tracks."""
+    stages = [[None], *places, [None]]
+    operations = []
+    for stage, following in pairwise([*stages, []]):
+        first = len(operations) + len(stage)
+        operations += [
+            Operation(
+                successors=tuple(range(first, first + len(following))),
+                min_duration=10 if track else 0,
+                resources=(ResourceUse(track, 2),) if track else (),
+            )
+            for track in stage
+        ]
+    return tuple(operations)
+
+
+@pytest.fixture
+def meet():
+    """Two trains cross at a station, where train 0 waits for train 1."""
+    line = [[WEST], ["main", "loop"], ["east"]]
+    costs = tuple(Component(train=train, operation=5, threshold=30, coeff=2) for train in (0, 1))
+    problem = Problem((train_over(*line), train_over(*line[::-1])), costs)
+    starts = {0: {0: 0, 1: 0, 3: 10, 4: 42, 5: 52}, 1: {0: 0, 1: 30, 2: 40, 4: 50, 5: 60}}
+    events = [Event(time, train, operation) for train in starts for operation, time in starts[train].items()]
+    solution = Solution(tuple(sorted(events)))
+    assert verify(problem, solution) == 104
+    return problem, solution
+
+
+@pytest.fixture
+def ax():
+    return Figure((11, 6)).subplots()
+
+
+def paths(ax):
+    return [line.get_xydata() for line in ax.lines if line.get_label().startswith("train")]
+
+
+def stations(ax):
+    return [ax.transData.inverted().transform(band.get_verts())[:, 1] for band in ax.patches]
+
+
+def crossings(first, second):
+    times = np.arange(max(first[0, 0], second[0, 0]), min(first[-1, 0], second[-1, 0]), 0.25)
+    heights = np.interp(times, *first.T)
+    above = heights > np.interp(times, *second.T)
+    return heights[1:][above[1:] != above[:-1]]
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def test_the_order_has_parallel_tracks_side_by_side(meet):
+    assert plotting.infer_order(meet[0]) == [[[WEST], ["main", "loop"], ["east"]]]
+
+
+def test_the_order_joins_overlapping_trains_and_both_tracks_of_a_double_line():
+    trains = train_over(*"abcde"), train_over(*"gfed"), train_over(*"dxya")
+    assert plotting.infer_order(Problem(trains)) == [
+        [["a"], ["b", "y"], ["c", "x"], ["d"], ["e"], ["f"], ["g"]]
+    ]
+
+
+def test_a_branch_is_a_line_of_its_own():
+    lines = plotting.infer_order(Problem((train_over(*"abcdefghij"), train_over(*"abcdvwxyz"))))
+    assert ["".join(name for (name,) in line) for line in lines] == ["abcdefghij", "vwxyz"]
+
+
+def test_trains_meet_at_the_station(meet, ax):
+    assert plotting.plot_time_distance(*meet, ax=ax) is ax
+    (station,), (crossing,) = stations(ax), crossings(*paths(ax))
+    assert station.min() < crossing < station.max()
+
+
+def test_on_nor1_trains_meet_only_where_there_are_parallel_tracks(displib, ax):
+    problem = read_problem(displib / "problems/nor1_critical_6.json.gz")
+    plotting.plot_time_distance(problem, read_solution(displib / "solutions/nor1_critical_6.json.gz"), ax=ax)
+    meets = [height for pair in combinations(paths(ax), 2) for height in crossings(*pair)]
+    assert len(paths(ax)) == len(problem.trains) and len(meets) >= 10
+    assert all(any(band.min() - 1 <= height <= band.max() + 1 for band in stations(ax)) for height in meets)
+
+
+def test_a_window_a_choice_of_trains_and_an_order(meet, ax):
+    plotting.plot_time_distance(
+        *meet, window=(5, 45), trains=[0], order=["east", ["loop", "main"], WEST], ax=ax
+    )
+    (path,) = paths(ax)
+    assert ax.get_xlim() == (5, 45) == (path[0, 0], path[-1, 0])
+    assert path[0, 1] > path[-1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"window": (5, 5)}, "time window"),
+        ({"trains": [-1]}, "no train -1"),
+        ({"order": ["north"]}, "no resource 'north'"),
+        ({"order": ["east", ["east"]]}, "listed twice"),
+    ],
+)
+def test_a_bad_choice_is_named(meet, ax, options, message):
+    with pytest.raises(InputError, match=message):
+        plotting.plot_time_distance(*meet, **options, ax=ax)
+
+
+def test_an_occupation_is_followed_by_its_release_time(meet, ax):
+    plotting.plot_occupation(*meet, resources=["loop"], ax=ax)
+    spans = [tuple(bars.get_paths()[0].get_extents().intervalx) for bars in ax.collections]
+    assert spans == [(42, 44), (10, 42)]
+
+
+def test_the_chosen_route_is_marked(meet, ax):
+    plotting.plot_routes(meet[0], 0, meet[1], ax=ax)
+    assert [text.get_text() for text in ax.texts if text.get_color() == "white"] == ["0", "1", "3", "4", "5"]
+
+
+def test_delays_come_worst_first(meet, ax):
+    plotting.plot_delays(*meet, ax=ax)
+    assert texts(ax) == ["30 (cost 60)", "22 (cost 44)"]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["1", "0"]
+
+
+@pytest.mark.parametrize("length", [2, 40])
+@pytest.mark.parametrize("kind", ["cycle", "critical path"])
+def test_a_cycle_or_a_critical_path_is_marked(ax, length, kind):
+    graph = nx.DiGraph()
+    nodes = [(train, operation) for train in (0, 1) for operation in range(length)]
+    graph.add_nodes_from((node, {"time": time}) for time, node in enumerate(nodes))
+    nx.add_path(graph, nodes, length=1)
+    graph.edges[(0, length - 1), (1, 0)]["resource"] = "east"
+    if kind == "cycle":
+        graph.add_edge(nodes[-1], nodes[0], length=0, resource=WEST)
+
+    plotting.plot_precedence_graph(graph, nodes, ax=ax).figure.draw_without_rendering()
+
+    assert ax.get_legend().get_texts()[-1].get_text() == kind
+    assert any(text.get_text().startswith("east") and text.get_color() == RED for text in ax.texts)
+
+
+def test_convergence_of_a_result_and_of_a_row(ax):
+    history = (Progress(1, None, 2), Progress(2, 9, 2), Progress(3, 7, 4))
+    result = Result(
+        status=Status.FEASIBLE, solution=None, objective=7, bound=4, runtime=5, backend=None, history=history
+    )
+    plotting.plot_convergence(result, ax=ax)
+    plotting.plot_convergence({"runtime": 5, "history": history}, ax=ax)
+    cost, bound = [[2, 9], [3, 7], [5, 7]], [[1, 2], [2, 2], [3, 4], [5, 4]]
+    assert [line.get_xydata().tolist() for line in ax.lines] == [cost, bound, cost, bound]
+    assert ax.lines[0].get_color() != ax.lines[2].get_color()
+
+
+def test_plotting_changes_nothing_global_and_takes_any_name(meet):
+    import matplotlib.pyplot as plt
+
+    plt.close(plt.figure())  # the first figure settles the backend
+    before = dict(matplotlib.rcParams)
+    for plot in (plotting.plot_time_distance, plotting.plot_occupation, plotting.plot_delays):
+        figure = plot(*meet).figure
+        figure.draw_without_rendering()
+        plt.close(figure)
+    assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_any_problem_can_be_drawn(seed):
+    problem = random_problem(seed)
+    placed = [name for line in plotting.infer_order(problem) for place in line for name in place]
+    used = {name for train in problem.trains for operation in train for name, _ in operation.resources}
+    assert sorted(placed) == sorted(used)
+    if solution := next(iter(schedules(problem)), None):
+        first, second = Figure().subplots(2)
+        plotting.plot_occupation(problem, solution, ax=first)
+        plotting.plot_time_distance(problem, solution, ax=second)
+        assert all((np.diff(path[:, 0]) >= -1e-3).all() for path in paths(second))

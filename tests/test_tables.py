@@ -1,0 +1,27 @@
+import pandas as pd
+
+from lbbd.model import Component, Event, Operation, Problem, ResourceUse, Solution
+from lbbd.tables import schedule_frame
+
+
+def test_a_schedule_becomes_a_row_per_event():
+    start = 2**60
+    train = (Operation(successors=(1,), min_duration=5, resources=(ResourceUse("a"),) * 2), Operation())
+    objective = (
+        Component(train=0, operation=0, increment=7),
+        Component(train=0, operation=1, threshold=start + 6, coeff=2),
+        Component(train=0, operation=1, threshold=start + 9, increment=100),
+    )
+    frame = schedule_frame(
+        Problem((train,), objective), Solution((Event(start, 0, 0), Event(start + 9, 0, 1)))
+    )
+
+    assert frame.astype(object).where(pd.notna(frame), None).values.tolist() == [
+        [0, 0, start, start + 9, 5, 4, None, 7, ("a",)],
+        [0, 1, start + 9, None, 0, None, 3, 106, ()],
+    ]
+
+
+def test_an_empty_schedule_keeps_its_columns():
+    frame = schedule_frame(Problem(()), Solution(()))
+    assert frame.empty and "cost" in frame
