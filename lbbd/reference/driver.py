@@ -11,8 +11,9 @@ from lbbd.reference.retiming import earliest_events
 from lbbd.reference.windows import least_cost, time_windows
 
 MAX_OPERATIONS = 100_000
+BACKEND_INFINITY = 1e19
 REBUILD_FACTOR = 4
-"""The model is built again, with smaller big-Ms, once the incumbent's avoidable cost falls this many times."""
+"""The model is rebuilt, with smaller big-Ms, once the incumbent's avoidable cost falls by this factor."""
 
 
 def solve_milp(incumbent: Incumbent, backend: Backend, *, threads: int, seed: int) -> int:
@@ -103,7 +104,7 @@ class _Run(Callbacks):
             self._incumbent.offer(events)
 
     def poll(self, bound: float, nodes: int) -> bool:
-        if math.isfinite(bound):
+        if abs(bound) < BACKEND_INFINITY:
             proven, cost = self._model.costs.proven_cost(bound), self._incumbent.cost
             self._incumbent.raise_bound(proven if cost is None else min(proven, cost))
         return self._incumbent.should_stop() or self.outdated()

@@ -58,7 +58,9 @@ class Formulation(LinearModel):
         self.at_least(total(ALWAYS - choice for choice in chosen), ALWAYS)
 
     def _add_route(self, train: Windows) -> None:
-        visits, arcs, unavoidable = {}, {}, train.unavoidable()
+        visits: dict[int, Linear] = {}
+        arcs: dict[tuple[int, int], Linear] = {}
+        unavoidable = train.unavoidable()
         for index, successors in train.successors.items():
             inflow = [arcs[tail, index] for tail in train.predecessors[index]]
             if index in unavoidable:

@@ -8,7 +8,7 @@ from lbbd.backends.protocol import Program, Row, Variable
 
 @dataclass(frozen=True, slots=True)
 class Linear:
-    """``constant + Σ coefficient · column``. Every column starts at 0, so large times stay in the constant."""
+    """``constant + Σ coefficient · column``. Columns start at 0, so large times stay in the constant."""
 
     constant: int = 0
     terms: dict[int, int] = field(default_factory=dict)

@@ -1,0 +1,37 @@
+import pytest
+
+from lbbd.model import verify
+from lbbd.result import Status
+from tests.support.cases import OPTIMA, read_case
+from tests.support.exhaustive import optimum
+from tests.support.random_problems import random_problem
+
+pytest.importorskip("ortools", reason="the CP-SAT baseline needs the extra 'baselines'")
+
+from experiments.baselines.cpsat import solve
+
+
+def assert_proves(problem, best, threads):
+    result = solve(problem, time_limit=60, threads=threads, seed=0)
+    assert result.status is (Status.INFEASIBLE if best is None else Status.OPTIMAL)
+    assert result.objective == result.bound == best
+    if best is not None:
+        assert verify(problem, result.solution) == best
+        assert result.history[-1][1:] == (best, best)
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_corner_case(name):
+    assert_proves(read_case(name), OPTIMA[name], threads=2)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_agrees_with_exhaustive_search(threads):
+    for seed in range(100 * threads, 100 * threads + 100):
+        problem = random_problem(seed)
+        assert_proves(problem, optimum(problem), threads)
+
+
+def test_no_time_claims_nothing():
+    result = solve(read_case("paper_example"), time_limit=0, threads=1, seed=0)
+    assert (result.status, result.solution, result.bound) == (Status.UNKNOWN, None, 0)
