@@ -1,12 +1,13 @@
 """The figures of a report. Each setting keeps one colour throughout."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from lbbd.bench.scoring import primal_gap
 from lbbd.plotting import canvas, plot_convergence
@@ -14,7 +15,7 @@ from lbbd.plotting import canvas, plot_convergence
 Colours = dict[str, str]
 
 _WIDTH = 11
-_PANELS_PER_ROW = 4
+_PANELS, _PANELS_PER_ROW = 16, 4
 
 
 def gaps_by_family(runs: pd.DataFrame, colours: Colours) -> Figure:
@@ -63,9 +64,14 @@ def progress_over_time(runs: pd.DataFrame, colours: Colours) -> Figure:
     return figure
 
 
-def convergence(runs: pd.DataFrame, colours: Colours) -> Figure:
-    """A panel per instance, with each setting's first seed."""
-    instances = runs.drop_duplicates(["instance", "setting"]).groupby("instance", sort=False)
+def convergence(runs: pd.DataFrame, colours: Colours) -> Iterator[Figure]:
+    """A panel per instance, with each setting's first seed. A figure holds a screenful."""
+    instances = list(runs.drop_duplicates(["instance", "setting"]).groupby("instance", sort=False))
+    for first in range(0, len(instances), _PANELS):
+        yield _panels(instances[first : first + _PANELS], colours)
+
+
+def _panels(instances: list[tuple[str, pd.DataFrame]], colours: Colours) -> Figure:
     rows = math.ceil(len(instances) / _PANELS_PER_ROW)
     height = 2.1 * rows + 0.2
     figure = Figure((_WIDTH, height))
@@ -109,6 +115,7 @@ def _time_span(runs: pd.DataFrame) -> tuple[float, float]:
 def _log_time(ax: Axes, first: float, last: float) -> None:
     ax.set(xlim=(first, max(last, 10 * first)), xlabel="seconds")
     ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if last < 300 * first else (1,), numticks=20))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.grid(color=canvas.FAINT, linewidth=0.6)

@@ -24,6 +24,7 @@ from lbbd.bench.options import solve_arguments
 from lbbd.io import read_problem, read_solution, write_solution
 from lbbd.model import Problem, Solution, verify
 from lbbd.result import Progress, Result, Status
+from lbbd.search.compilation import compile_kernels
 
 _HISTORY_POINTS = 100
 
@@ -76,10 +77,7 @@ def run(job: Job) -> Outcome:
 
 def warm_kernels() -> Outcome:
     """Fill the kernel cache, so that no run is timed with a compilation."""
-    from lbbd.search.compilation import compile_kernels, is_compiled
-
-    if not is_compiled():
-        compile_kernels()
+    compile_kernels()
     return Outcome({})
 
 
@@ -97,6 +95,8 @@ def thin(history: Sequence[Progress]) -> list[Progress]:
 def _check(problem: Problem, result: Result) -> None:
     if not isinstance(result, Result):
         raise TypeError(f"the solver returned a {type(result).__name__}, not an lbbd.Result")
+    if result.interrupted:
+        raise InterruptedError("a signal stopped the solve before its time limit")
     cost = None if result.solution is None else verify(problem, Solution(result.solution.events))
     if cost != result.objective:
         raise ValueError(f"the solver claims the objective {result.objective}, but its schedule costs {cost}")

@@ -14,6 +14,7 @@ from typing import IO
 
 from lbbd.bench import machine
 from lbbd.bench.job import Job, Outcome, failure
+from lbbd.search.compilation import is_compiled
 
 _WARM_UP_DEADLINE = 1800
 
@@ -35,13 +36,14 @@ def execute(job: Job, cancelled: threading.Event | None = None) -> Outcome:
 
 def _warm_up(cancelled: threading.Event) -> None:
     with _warm_up_lock:
-        if not _warm.is_set():
-            error = _supervise(None, _WARM_UP_DEADLINE, cancelled).fields.get("error")
-            if cancelled.is_set():
-                return
+        if _warm.is_set() or is_compiled():
+            return
+        getLogger("lbbd").warning("compiling the search once, before the first run")
+        error = _supervise(None, _WARM_UP_DEADLINE, cancelled).fields.get("error")
+        if not cancelled.is_set():
+            _warm.set()
             if error:
                 getLogger("lbbd").warning("the search could not be compiled ahead of the runs: %s", error)
-            _warm.set()
 
 
 def _supervise(job: Job | None, deadline: float, cancelled: threading.Event) -> Outcome:
@@ -77,6 +79,9 @@ def _supervise(job: Job | None, deadline: float, cancelled: threading.Event) -> 
         answer.seek(0)
         with suppress(EOFError, pickle.UnpicklingError):
             return pickle.load(answer)
+        if code < 0:
+            # Whoever killed the run may be about to kill the sweep. The run must then be left to resume.
+            cancelled.wait(1)
         return failure("crashed", _last_words(code, log), elapsed)
 
 

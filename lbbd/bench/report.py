@@ -36,10 +36,7 @@ def write_report(results: pd.DataFrame, path: StrPath, *, title: str = "lbbd swe
         versions=_distinct(runs["versions"]),
         gaps=_image(charts.gaps_by_family(runs, colours)),
         progress=_image(charts.progress_over_time(runs, colours)),
-        convergence={
-            name: _image(charts.convergence(group, colours))
-            for name, group in runs.groupby("family", sort=False)
-        },
+        convergence=[_image(figure) for figure in charts.convergence(runs, colours)],
     )
     write_atomically(path, page.encode())
 

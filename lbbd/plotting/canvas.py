@@ -11,6 +11,7 @@ BLUE, RED, GREY, FAINT = "#0b63a8", "#d1451b", "#8a929b", "#e3e7eb"
 PALETTE = (BLUE, RED, "#1b8a5a", "#8552b5", "#c98a00", "#00a0b0", "#c93d8d", "#7a5234", "#7f9a12", "#39434d")
 SMALL = 8
 """The font size of labels, in points."""
+HALO = [withStroke(linewidth=3, foreground="white")]
 MOST_NAMED_TRAINS = 50
 
 Window = tuple[float, float]
@@ -71,7 +72,6 @@ def default_window(times: Sequence[float]) -> Window:
 def name_paths(ax: Axes, paths: Mapping[int, Sequence[tuple[float, float]]]) -> None:
     """Write each train's number on its path, at a spot away from the other numbers."""
     to_points = np.array(size_in_points(ax)) / [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
-    halo = [withStroke(linewidth=3, foreground="white")]
     taken = [np.full(2, np.inf)]
     for train, path in paths.items():
         points = np.array(path, dtype=float)
@@ -81,7 +81,7 @@ def name_paths(ax: Axes, paths: Mapping[int, Sequence[tuple[float, float]]]) -> 
         room = [min(22, *(np.hypot(*((spot - other) * to_points)) for other in taken)) for spot in spots]
         taken.append(spots[np.argmax(room)])
         x, y = taken[-1]
-        ax.text(x, y, str(train), ha="center", va="center", fontsize=SMALL, path_effects=halo)
+        ax.text(x, y, str(train), ha="center", va="center", fontsize=SMALL, path_effects=HALO)
 
 
 def around(times: Sequence[float]) -> Window:

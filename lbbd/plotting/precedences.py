@@ -8,7 +8,6 @@ import networkx as nx
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from lbbd.model import InputError
 from lbbd.plotting import canvas
@@ -143,7 +142,16 @@ def _draw_in_detail(
         ax.plot(*spot, "o", markersize=19, mfc="white", mec=edge, mew=1.4, zorder=4)
         ax.text(*spot, str(node[1]), ha="center", va="center_baseline", fontsize=canvas.SMALL, zorder=5)
         if (time := graph.nodes[node].get("time")) is not None:
-            ax.annotate(str(time), spot, (0, -19), textcoords="offset points", ha="center", fontsize=7)
+            ax.annotate(
+                str(time),
+                spot,
+                (0, -19),
+                textcoords="offset points",
+                ha="center",
+                fontsize=7,
+                path_effects=canvas.HALO,
+                zorder=5,
+            )
 
 
 def _draw_over_time(
@@ -177,15 +185,15 @@ def _arrow(
 def _note(ax: Axes, tail: tuple[int, int], head: tuple[int, int], text: str, colour: str) -> None:
     """Write beside an arc; off its middle between trains, because that is where two arcs cross."""
     level = tail[1] == head[1]
-    share = 0.5 if level else 0.35 / abs(head[1] - tail[1])
+    share = 0.5 if level else (0.7 if colour == canvas.RED else 0.3) / abs(head[1] - tail[1])
     ax.annotate(
         canvas.literal(text),
         (tail[0] + share * (head[0] - tail[0]), tail[1] + share * (head[1] - tail[1])),
-        (0, 4) if level else (5, -3),
+        (0, 9) if level else (5, -3),
         textcoords="offset points",
         ha="center" if level else "left",
         color=colour,
         fontsize=canvas.SMALL,
-        path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        path_effects=canvas.HALO,
         zorder=6,
     )

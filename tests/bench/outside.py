@@ -39,6 +39,8 @@ def solve(problem, *, time_limit, threads, seed, late=0, fault=None, diary=None,
             return replace(result, objective=1, bound=1)
         case "schedule":
             return replace(result, solution=Solution(solution.events[:1]))
+        case "interrupted":
+            return replace(result, interrupted=True)
         case "bound":
             return replace(result, bound=arrival - 1)
     return result

@@ -31,7 +31,7 @@ def test_the_page_is_self_contained_and_names_stay_text(tmp_path):
 
     page = Page(tmp_path / "report.html")
     assert "script" not in page.tags and name in page.texts
-    assert len(page.links) == 5 and all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
+    assert len(page.links) == 4 and all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
 
 
 @pytest.mark.parametrize("status", ["hung", "infeasible", "unknown"])

@@ -91,6 +91,7 @@ def test_only_a_row_that_was_cut_off_is_repeated(line, out, lost_bytes, repeated
         ("signal", "crashed", "died of signal 9"),
         ("hang", "hung", "no result after 0.3 s"),
         ("objective", "crashed", "claims the objective 1, but its schedule costs 10"),
+        ("interrupted", "crashed", "a signal stopped the solve"),
         ("schedule", "crashed", "Violation"),
         ("bound", "crashed", "optimal with the bound 9 and the cost 10"),
     ],

@@ -42,11 +42,11 @@ def test_the_table_of_settings(tmp_path):
     tables = summarise(load_results(write_rows(tmp_path, rows)))
     table = tables["settings"].set_index("setting")
 
-    assert table[["scheduled", "at best", "proven", "mean gap %", "points"]].values.tolist() == [
+    assert table[["scheduled", "at best", "proven", "mean gap (%)", "points"]].values.tolist() == [
         [2, 2, 1, 0, 30],
         [1, 0, 0, 25, 11],
     ]
-    assert list(table["proof s"]) == pytest.approx([(4 * 16) ** 0.5 - 1, 15])
+    assert list(table["proof (s)"]) == pytest.approx([(4 * 16) ** 0.5 - 1, 15])
     assert list(table["primal integral"]) == pytest.approx([1, (1 + 14 * 0.2 + 15) / 2])
     assert tables["faults"].values.tolist() == [["line_2", "b", 0, "crashed", "out of memory"]]
     assert list(tables["families"]["family"]) == ["line", "line"]
