@@ -60,6 +60,10 @@ class Callbacks:
         """
         raise NotImplementedError
 
+    def tighten(self, values: Sequence[float]) -> list[Row]:
+        """Return rows that cut off a fractional solution of a lazy solve. The backend may drop them."""
+        return []
+
     def found(self, values: Sequence[float]) -> None:
         """Take note of an improving solution of a solve that is not lazy."""
 

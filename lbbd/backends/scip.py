@@ -13,6 +13,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program
 
+X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
 _AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: candidates then satisfy every row so far
 
 _LAZY_PARAMETERS = {
@@ -73,6 +74,7 @@ class _Mirror:
             column = model.addVar(name, kind, _finite(lower), _finite(upper), cost)
             if in_mid_solve:
                 model.addVarLocks(column, 1, 1)
+            if 'zp' in X and self._program.__dict__.get('z',{}).get(len(self.columns)): model.chgVarBranchPriority(column, 1)
             self.columns.append(column)
             self._terms.append(Term(column))
         for terms, lower, upper in self._program.rows[self._row_count :]:
@@ -125,8 +127,9 @@ class _Tree:
         model.setParams(_LAZY_PARAMETERS)
         exec(os.environ.get("SC", ""))
         handler = _RejectEverything(list(self._mirror.columns), lambda: self._guarded(self._separate))
+        handler.conssepalp = lambda *_: {'result': self._tighten()}
         model.includeConshdlr(
-            handler, "lbbd", "", enfopriority=_AFTER_LINEAR_ROWS, chckpriority=_AFTER_LINEAR_ROWS
+            handler, "lbbd", "", enfopriority=_AFTER_LINEAR_ROWS, chckpriority=_AFTER_LINEAR_ROWS, sepafreq=int(X.get('sepa',1))
         )
         model.addPyCons(model.createCons(handler, "subproblem"))
 
@@ -156,6 +159,23 @@ class _Tree:
         self._callbacks.separate([self._model.getSolVal(None, column) for column in columns])
         self._mirror.update(in_mid_solve=True)
         self._poll()
+
+    def _tighten(self):
+        model = self._model
+        if not hasattr(self, "_t"): self._t = []
+        self._t += [model.getTransformedVar(c) for c in self._mirror.columns[len(self._t):]]
+        rows = self._callbacks.tighten([c.getLPSol() for c in self._t])
+        infeasible = False
+        for terms, lower, upper in rows:
+            row = model.createEmptyRowUnspec(lhs=lower, local=False)
+            model.cacheRowExtensions(row)
+            for column, value in terms.items():
+                model.addVarToRow(row, self._t[column], value)
+            model.flushRowExtensions(row)
+            infeasible |= model.addCut(row, "force" in X)
+            if "pool" in X: model.addPoolCut(row)
+            model.releaseRow(row)
+        return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
 
     def _poll(self) -> None:
         if self._callbacks.poll(self._bound(), self._model.getNTotalNodes()):

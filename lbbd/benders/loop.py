@@ -8,7 +8,7 @@ master has no candidate left, that schedule is optimal, or there is none.
 import math
 from collections.abc import Iterable, Sequence
 
-from lbbd.backends.protocol import Callbacks
+from lbbd.backends.protocol import Callbacks, Row
 from lbbd.benders.candidate import Candidate
 from lbbd.benders.context import Context, NamedCuts
 from lbbd.benders.cuts.cut import Cut
@@ -120,6 +120,11 @@ class BendersLoop(Callbacks):
         # A conflict with only one possible order adds a precedence but no variable, so look again.
         while not self.master.rejects(values, before):
             self.examine(values)
+
+    def tighten(self, values: Sequence[float]) -> list[Row]:
+        rows = list(self.master.mixing.separate(values))
+        self._statistics.count("mixing", len(rows))
+        return rows
 
     def cutoff(self) -> float:
         limit = self._goal.limit()

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from lbbd.backends.protocol import Program, Row, Variable
 from lbbd.benders.costs import Estimate
 from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.cuts.mixing import Mixing
 from lbbd.benders.decisions import Conflict, Precedence
 from lbbd.benders.formulation import Formulation
 from lbbd.benders.route import Route
 from lbbd.benders.scale import Scale
 from lbbd.benders.train_model import TrainModel
-from lbbd.benders.variables import FALSE, TRUE, Block, Literal
+from lbbd.benders.variables import FALSE, TRUE, Block, Literal, linear_form
 
 Preferences = Mapping[int, Mapping[int, int]]
 """For some trains, the successor to take from an operation for as long as no row cares."""
@@ -35,6 +36,7 @@ class Master:
         self.formulation = formulation
         self.models = {train: formulation.train(train) for train in sorted(trains)}
         self.program = Program()
+        self.mixing = Mixing()
         self._preferences = preferences
         self._estimates = [estimate for model in self.models.values() for estimate in model.estimates]
         self._columns = {
@@ -81,6 +83,8 @@ class Master:
             if cut not in self._cuts:
                 self._cuts.add(cut)
                 self.program.rows.append(self.row(cut))
+                if cut.implication and cut.implication.gain > 0:
+                    self._note(*cut.implication)
 
     def decide(self, conflicts: Iterable[Conflict]) -> list[Cut]:
         """Create precedences for the conflicts that have none, and return the rows that came with them."""
@@ -118,6 +122,13 @@ class Master:
         unit = self.scale.unit
         return Row({**costs, **{column: weight / unit for column, weight in terms.items()}}, lower / unit)
 
+    def _note(self, estimate: int, gain: int, literals: list[Literal]) -> None:
+        terms, failing = linear_form((~literal, -1) for literal in literals)
+        if all(variable in self._columns for variable in terms):
+            columns = {self._columns[variable]: sign for variable, sign in terms.items()}
+            scaled = min(gain, self.scale.largest_coefficient) / self.scale.unit
+            self.mixing.add(self._columns[estimate], scaled, columns, 1 + failing)
+
     def _open_literals(self, *literals: Literal) -> None:
         for literal in literals:
             block = self.formulation.variables.blocks[literal if literal >= 0 else ~literal]
@@ -126,6 +137,7 @@ class Master:
             self._open_blocks.add(block)
             for variable in block.variables:
                 self._columns[variable] = self.program.add_variable(Variable())
+                self.program.__dict__.setdefault('z',{})[self._columns[variable]]=len(block.trains)>1
                 self._variables.append(variable)
             for terms, value in block.equations:
                 columns = {self._columns[variable]: float(weight) for variable, weight in terms.items()}

@@ -1,10 +1,18 @@
 """A linear inequality over the master's variables."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import NamedTuple, Self
 
 from lbbd.benders.costs import Estimate
 from lbbd.benders.variables import Literal, linear_form
+
+
+class Implication(NamedTuple):
+    """An estimate's variable is at least ``gain`` when all the literals hold."""
+
+    variable: int
+    gain: int
+    literals: list[Literal]
 
 
 class Cut:
@@ -14,11 +22,12 @@ class Cut:
     schedule, with each estimate at its true cost: lbbd cannot check that, and its proofs rely on it.
     """
 
-    __slots__ = ("_hash", "lower", "terms")
+    __slots__ = ("_hash", "implication", "lower", "terms")
 
     def __init__(self, weighted: Iterable[tuple[Literal, int]], at_least: int) -> None:
         self.terms, constant = linear_form(weighted)
         self.lower = at_least - constant
+        self.implication: Implication | None = None
         self._hash = hash((frozenset(self.terms.items()), self.lower))
 
     @classmethod
@@ -30,7 +39,10 @@ class Cut:
     def cost(cls, estimate: Estimate, amount: int, literals: Iterable[Literal]) -> Self:
         """Make an estimate at least ``amount`` when all the literals hold."""
         gain = max(0, amount - estimate.floor)
-        return cls([(estimate.variable, 1), *((~literal, gain) for literal in dict.fromkeys(literals))], gain)
+        conditions = list(dict.fromkeys(literals))
+        cut = cls([(estimate.variable, 1), *((~literal, gain) for literal in conditions)], gain)
+        cut.implication = Implication(estimate.variable, gain, conditions)
+        return cut
 
     def is_trivial(self) -> bool:
         """Tell whether the cut is plainly true whatever the variables are."""

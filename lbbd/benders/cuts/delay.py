@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lbbd.benders.costs import Estimate
-from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.cuts.cut import Cut, Implication
 from lbbd.benders.train_model import TrainModel
 from lbbd.benders.variables import Literal
 
@@ -79,4 +79,8 @@ class Delay:
         weighted += [(~literal, coeff * gain) for literal in dict.fromkeys(self.conditions)]
         weighted += [(~literal, coeff * min(length, gain)) for literal, length in detours]
         weighted += [(literal, -coeff * length) for literal, length in excess]
-        return Cut(weighted, coeff * (time - estimate.component.threshold) - estimate.floor)
+        owed = coeff * (time - estimate.component.threshold) - estimate.floor
+        cut = Cut(weighted, owed)
+        owed_on_any_route = owed - coeff * sum(length for _, length in detours)
+        cut.implication = Implication(estimate.variable, owed_on_any_route, list(dict.fromkeys(self.conditions)))
+        return cut
