@@ -64,14 +64,21 @@ def _default_threads() -> int:
 
 
 def _number(name: str, value: Any, highest: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= highest:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < 0 or not value <= highest:
         span = "that is not negative" if highest == math.inf else f"from 0 to {highest}"
         raise InputError(f"{name}: must be a number {span}, not {value!r}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
 
 
 def _integer(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not lowest <= int(value) <= highest:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or not lowest <= int(value) <= highest
+    ):
         span = f"from {lowest} up" if highest == math.inf else f"from {lowest} to {highest}"
         raise InputError(f"{name}: must be a whole number {span}, not {value!r}")
     return int(value)

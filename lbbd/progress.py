@@ -1,9 +1,10 @@
 """Live progress, on standard error."""
 
 import sys
+from contextlib import suppress
 
 from lbbd.incumbent import Incumbent
-from lbbd.result import Statistics
+from lbbd.result import Statistics, format_gap
 
 _NEWS_INTERVAL = 0.5
 _QUIET_INTERVAL = 5.0
@@ -16,7 +17,7 @@ class ProgressPrinter:
         self._incumbent, self._statistics = incumbent, statistics
         self._printed_at = 0.0
         self._printed: tuple[int | None, int] = (None, 0)
-        print(f"{'time':>8} {'cost':>12} {'bound':>12} {'gap':>7}  cuts", file=sys.stderr)
+        _show(f"{'time':>8} {'cost':>12} {'bound':>12} {'gap':>7}  cuts")
 
     def update(self) -> None:
         has_news = (self._incumbent.cost, self._incumbent.bound) != self._printed
@@ -26,7 +27,12 @@ class ProgressPrinter:
     def print_line(self) -> None:
         cost, bound = self._printed = self._incumbent.cost, self._incumbent.bound
         self._printed_at = self._incumbent.elapsed
-        gap = "-" if cost is None else f"{(cost - bound) / max(1, cost):.1%}"
+        gap = "-" if cost is None else format_gap((cost - bound) / max(1, cost))
         cuts = ", ".join(f"{name} {count}" for name, count in self._statistics.cuts.copy().items() if count)
         line = f"{self._printed_at:7.1f}s {'-' if cost is None else cost:>12} {bound:>12} {gap:>7}  {cuts}"
-        print(line.rstrip(), file=sys.stderr, flush=True)
+        _show(line.rstrip())
+
+
+def _show(line: str) -> None:
+    with suppress(OSError):  # a closed pipe or a full log is no reason to end a solve
+        print(line, file=sys.stderr, flush=True)

@@ -9,6 +9,11 @@ from lbbd.diagnosis import Infeasibility
 from lbbd.model import Solution
 
 
+def format_gap(gap: float) -> str:
+    """Return a gap in percent. One that is still open never reads as zero."""
+    return "<0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"
+
+
 class Status(StrEnum):
     """How much is known. ``OPTIMAL`` and ``INFEASIBLE`` are proofs."""
 
@@ -119,14 +124,16 @@ class Result:
             "cuts": ", ".join(f"{name} {count}" for name, count in statistics.cuts.items() if count),
         }
         cells = ((name, escape(str(value))) for name, value in facts.items() if value)
-        rows = "".join(f'<tr><th style="text-align:left">{name}</th><td>{text}</td></tr>' for name, text in cells)
+        rows = "".join(
+            f'<tr><th style="text-align:left">{name}</th><td>{text}</td></tr>' for name, text in cells
+        )
         return f"<table><caption>Result</caption>{rows}</table>"
 
     def _facts(self) -> dict[str, str]:
         facts = {
             "objective": self.objective,
             "bound": self.bound,
-            "gap": f"{self.gap:.2%}" if self.gap else None,
+            "gap": format_gap(self.gap) if self.gap else None,
             "runtime": f"{self.runtime:.2f} s",
             "backend": self.backend,
         }

@@ -1,13 +1,14 @@
 """The choices that make up a decomposition strategy."""
 
+import codecs
 import difflib
 import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
-from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
+from lbbd.io.files import expand
 from lbbd.model import InputError
 
 
@@ -24,6 +25,8 @@ class Settings:
         Whether a pair of precedences is created when its conflict shows, or before the solve.
     resource_classes
         Whether resources on which two trains cannot change order share one decision.
+    track_pools
+        Whether tracks that are interchangeable for every train become one resource with a capacity.
     cycle_cuts
         What a deadlock forbids: the whole candidate, one short cycle, or several short cycles.
     cost_cuts
@@ -31,6 +34,8 @@ class Settings:
         path lifted over routes.
     running_alone_rows, single_precedence_rows, two_cycle_rows, fixed_order_rows
         The families of rows that need no candidate.
+    mixing_cuts
+        Whether the lazy loop combines cost cuts against the fractional solutions of its root.
     groups
         Whether independent groups of trains get a master each. ``"auto"`` decides from the problem.
     search
@@ -40,12 +45,14 @@ class Settings:
     loop: Literal["lazy", "classical"] = "lazy"
     precedences: Literal["on_demand", "up_front"] = "on_demand"
     resource_classes: bool = True
+    track_pools: bool = True
     cycle_cuts: Literal["no_good", "one", "several"] = "several"
     cost_cuts: Literal["no_good", "critical_path", "lifted"] = "lifted"
     running_alone_rows: bool = True
     single_precedence_rows: bool = True
     two_cycle_rows: bool = True
     fixed_order_rows: bool = True
+    mixing_cuts: bool = True
     groups: Literal["auto", "on", "off"] = "auto"
     search: bool = True
 
@@ -55,11 +62,15 @@ class Settings:
             if not choices and not isinstance(value, bool):
                 raise InputError(f"{field.name}: must be true or false, not {value!r}")
             if choices and value not in choices:
-                raise InputError(f"{field.name}: must be one of {', '.join(map(repr, choices))}, not {value!r}")
+                raise InputError(
+                    f"{field.name}: must be one of {', '.join(map(repr, choices))}, not {value!r}"
+                )
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
         """Build settings from the form that `to_dict` gives. The key ``version`` is optional."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"settings: must be a mapping from names to values, not {values!r}")
         values = dict(values)
         if (version := values.pop("version", 1)) != 1:
             raise InputError(f"version: this release reads settings of version 1, not {version!r}")
@@ -67,7 +78,9 @@ class Settings:
         for key in values:
             if key not in known:
                 guesses = difflib.get_close_matches(str(key), known, n=1)
-                advice = f"did you mean `{guesses[0]}`?" if guesses else f"the settings are {', '.join(known)}"
+                advice = (
+                    f"did you mean `{guesses[0]}`?" if guesses else f"the settings are {', '.join(known)}"
+                )
                 raise InputError(f"{key}: unknown setting; {advice}")
         return cls(**values)
 
@@ -75,7 +88,9 @@ class Settings:
     def from_toml(cls, path: str | os.PathLike[str]) -> Self:
         """Read settings from a TOML file with one key per attribute."""
         try:
-            return cls.from_dict(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+            data = expand(path).read_bytes()
+            is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # as PowerShell writes
+            return cls.from_dict(tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig")))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
         except ValueError as error:

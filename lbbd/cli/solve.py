@@ -1,23 +1,27 @@
 """Find the best schedule for a problem, and prove it if time allows."""
 
 import argparse
+import logging
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import orjson
 
 import lbbd
 from lbbd.backends import BACKENDS
 from lbbd.backends.protocol import LicenceError
-from lbbd.io.files import check_writable, is_standard, is_stream
+from lbbd.io.files import check_writable, is_stream
 from lbbd.io.library import locate
 from lbbd.options import METHODS
 
+logger = logging.getLogger("lbbd")
+
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
+_BAD_INPUT = 2
 _FAILED = 4
 
 
@@ -40,17 +44,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     started = time.perf_counter()
+    _check_paths(args)
     settings = lbbd.Settings.from_toml(args.config) if args.config is not None else None
-    if args.output is not None:
-        check_writable(args.output, filter(None, [locate(args.problem), args.config]))
-        if is_standard(args.output) and args.json:
-            raise lbbd.InputError("--json and -o - cannot both have standard output")
     problem = lbbd.read_problem(args.problem)
     initial = lbbd.read_solution(args.initial) if args.initial is not None else None
     keeper = _Keeper(args.output)
     reading = time.perf_counter() - started
-    try:
-        with _sigterm_as_interrupt():
+    with _one_interrupt():
+        try:
             result = lbbd.solve(
                 problem,
                 time_limit=max(0, args.time_limit - reading) if args.time_limit > 0 else args.time_limit,
@@ -65,24 +66,39 @@ def run(args: argparse.Namespace) -> int:
                 observers=[keeper],
                 progress=not args.quiet,
             )
-    except Exception as error:
-        if not hasattr(error, "result") or (isinstance(error, lbbd.InputError) and not error.result.solution):
-            raise
-        kind = "" if isinstance(error, lbbd.BackendError | lbbd.InputError) else f"{type(error).__name__}: "
-        print(f"lbbd: error: {kind}{error}", file=sys.stderr)
-        _report(error.result, args)
-        keeper.finish(error.result.solution)
-        return 2 if isinstance(error, LicenceError | lbbd.InputError) else _FAILED
-    _report(result, args)
+            exit_code = _EXIT_CODES[result.status]
+        except Exception as error:
+            if not hasattr(error, "result"):
+                raise
+            kind = (
+                "" if isinstance(error, lbbd.BackendError | lbbd.InputError) else f"{type(error).__name__}: "
+            )
+            logger.error("error: %s%s", kind, error)
+            result = error.result
+            exit_code = _BAD_INPUT if isinstance(error, LicenceError | lbbd.InputError) else _FAILED
+        _report(result, args)
     keeper.finish(result.solution)
-    return _EXIT_CODES[result.status]
+    return exit_code
+
+
+def _check_paths(args: argparse.Namespace) -> None:
+    if args.problem == args.initial == "-":
+        raise lbbd.InputError("only one of the problem and --initial can come from standard input")
+    if args.json and _is_stdout(args.output):
+        raise lbbd.InputError(f"--json and -o {args.output} cannot both have standard output")
+    if args.output is not None:
+        check_writable(args.output, filter(None, [locate(args.problem), args.config]))
+
+
+def _is_stdout(path: str | None) -> bool:
+    return path in ("-", "/dev/stdout", "/dev/fd/1")
 
 
 class _Keeper(lbbd.Observer):
     """Writes each better schedule. A write that fails does not end the solve: the next one may work."""
 
     def __init__(self, path: str | None) -> None:
-        self._path = path
+        self._path = "-" if _is_stdout(path) else path
         self._written: lbbd.Solution | None = None
         self._has_warned = False
 
@@ -93,7 +109,7 @@ class _Keeper(lbbd.Observer):
             self.finish(solution)
         except lbbd.InputError as error:
             if not self._has_warned:
-                print(f"lbbd: {error}; will try again", file=sys.stderr)
+                logger.warning("%s; will try again", error)
             self._has_warned = True
 
     def finish(self, solution: lbbd.Solution | None) -> None:
@@ -104,17 +120,30 @@ class _Keeper(lbbd.Observer):
 
 def _report(result: lbbd.Result, args: argparse.Namespace) -> None:
     if args.json:
-        print(orjson.dumps(result.to_dict()).decode())
-    print(result, file=sys.stderr if args.json or args.output == "-" else sys.stdout)
+        print(orjson.dumps(result.to_dict()).decode(), flush=True)
+    if args.json or _is_stdout(args.output):
+        with suppress(OSError):
+            print(result, file=sys.stderr)
+    else:
+        print(result, flush=True)
 
 
 @contextmanager
-def _sigterm_as_interrupt() -> Iterator[None]:
+def _one_interrupt() -> Iterator[None]:
+    """Turn the first SIGINT or SIGTERM into an interrupt. A second must not cut the report short."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
+    is_first = True
+
+    def interrupt(*_: object) -> None:
+        nonlocal is_first
+        if is_first:
+            is_first = False
+            raise KeyboardInterrupt
+
     # A shell starts a background job with SIGINT ignored, yet a scheduler may still send it.
-    previous = {each: signal.signal(each, signal.default_int_handler) for each in (signal.SIGINT, signal.SIGTERM)}
+    previous = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:

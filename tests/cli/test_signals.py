@@ -1,0 +1,124 @@
+"""Signals sent to a real process, which has no time limit and no other way to end."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import lbbd
+from tests.support.runs import ENDLESS, PATIENCE, WEAK, one_at_a_time
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+POLITE = pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+PARTS = {
+    "search": ["--method", "search", "--threads", "2"],
+    "scip": ["--method", "benders", "--backend", "scip"],
+    "gurobi": ["--method", "benders", "--backend", "gurobi"],
+}
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lbbd.write_problem(ENDLESS, "problem.json")
+    (tmp_path / "weak.toml").write_text(
+        "\n".join(f"{k} = {json.dumps(v)}" for k, v in WEAK.to_dict().items())
+    )
+    processes = []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "lbbd", "solve", "problem.json", "-o", "out.json", "--json", "-q"]
+        command += ["--time-limit", "inf", "--config", "weak.toml", *arguments]
+        processes.append(psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        if process.poll() is None:
+            for each in [*process.children(), process]:
+                each.kill()
+            process.communicate()
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + PATIENCE
+    while not (outcome := condition()):
+        assert process.poll() is None, process.communicate()
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return outcome
+
+
+def written_cost():
+    if not Path("out.json").exists():
+        return None
+    solution = lbbd.read_solution("out.json")
+    assert lbbd.verify(ENDLESS, solution) == solution.objective_value
+    return solution.objective_value
+
+
+def end(process, name):
+    process.send_signal(getattr(signal, name))
+    out, err = process.communicate(timeout=PATIENCE)
+    assert "Traceback" not in err
+    report = json.loads(out)
+    assert report["interrupted"]
+    return report
+
+
+@POLITE
+@pytest.mark.parametrize("part", PARTS)
+def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_path):
+    process = start(*PARTS[part])
+    first = wait_for(written_cost, process)
+    report = end(process, name)
+    assert (process.returncode, report["status"]) == (0, "feasible")
+    assert report["objective"] == written_cost() <= first
+    assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json"}
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_sigkill_leaves_a_complete_schedule(start, part):
+    process = start(*PARTS[part])
+    first = wait_for(written_cost, process)
+    process.kill()
+    process.communicate(timeout=PATIENCE)
+    assert process.returncode == -signal.SIGKILL
+    assert written_cost() <= first
+
+
+@POLITE
+def test_a_signal_while_compiling_ends_the_compiler_too(start, name, tmp_path, monkeypatch):
+    monkeypatch.setenv("LBBD_CACHE_DIR", str(tmp_path / "cache"))
+    lbbd.write_solution(one_at_a_time(ENDLESS), "poor.json")
+    process = start("--initial", "poor.json", "--backend", "scip", "--threads", "2")
+    compilers = wait_for(process.children, process)
+    report = end(process, name)
+    assert (process.returncode, report["objective"]) == (0, written_cost())
+    assert not any(compiler.is_running() for compiler in compilers)
+
+
+def test_a_signal_before_the_first_schedule_exits_with_3(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("LBBD_CACHE_DIR", str(tmp_path / "cache"))
+    process = start("--method", "search")
+    wait_for(process.children, process)
+    report = end(process, "SIGTERM")
+    assert (process.returncode, report["status"], written_cost()) == (3, "unknown", None)
+
+
+def test_an_impatient_user_loses_nothing(start):
+    process = start(*PARTS["scip"])
+    first = wait_for(written_cost, process)
+    deadline = time.monotonic() + PATIENCE
+    while process.poll() is None and time.monotonic() < deadline:
+        os.kill(process.pid, signal.SIGINT)
+        time.sleep(0.001)
+    out, _ = process.communicate(timeout=PATIENCE)
+    assert json.loads(out)["objective"] == written_cost() <= first
