@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from lbbd.incumbent import Incumbent
+from lbbd.model import Problem, Solution
 from lbbd.options import Options
 from lbbd.pacing import master_share
 
@@ -66,6 +67,20 @@ class SearchTeam:
             seconds = _SECONDS_PER_STEP if repeatable else time.perf_counter() - started
             self._search_seconds += seconds
             self._debt -= seconds
+
+    def try_to_beat(self, problem: Problem, start: Solution, moves: int) -> Solution | None:
+        """Search another problem on the caller's thread, and return the first better schedule."""
+        if self._search is None:
+            return None
+        trial = Incumbent(problem)
+        trial.offer(start.events)
+        first = trial.solution
+        search = type(self._search)(trial, workers=1, seed=self._options.seed, iterations=moves)
+        goes_on = True
+        while goes_on and trial.solution is first and not self._incumbent.should_stop():
+            goes_on = search.step(0)
+            search.flush()
+        return None if trial.solution is first else trial.solution
 
     def finish(self) -> None:
         """Hand in the last schedule, and end the compiler if it still runs."""

@@ -155,6 +155,7 @@ class _Solve:
         context.observe = self._audience.on_candidate
         if options.searches:
             context.pause = partial(self._team.lend_thread, lambda: context.work)
+            context.search = self._team.try_to_beat
         decompose(context)
 
     def _solve_milp(self, backend: Backend) -> None:

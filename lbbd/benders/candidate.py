@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import networkx as nx
 
+from lbbd.benders.conflicts import Clash
 from lbbd.benders.costs import Estimate
-from lbbd.benders.decisions import Conflict, Precedence
+from lbbd.benders.decisions import Precedence
 from lbbd.benders.graph import Arc, PrecedenceGraph, Wait
 from lbbd.benders.route import Node, Route
 from lbbd.benders.timing import Timing
@@ -44,7 +45,7 @@ class Candidate:
     claims: dict[Estimate, float]
     waits: dict[Arc, Wait]
     timing: Timing
-    clashes: list[Conflict]
+    clashes: list[Clash]
 
     def __repr__(self) -> str:
         return (
@@ -65,7 +66,7 @@ class Candidate:
     @property
     def conflicts(self) -> list[tuple[int, int, str]]:
         """Two trains and a resource, wherever they overlap for want of a precedence."""
-        return [(low.train, high.train, low.resource) for low, high in self.clashes]
+        return [(low.train, high.train, low.resource) for clash in self.clashes for low, high in combinations(clash, 2)]
 
     @cached_property
     def cycles(self) -> list[list[Node]]:

@@ -4,14 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lbbd.benders.decisions import Conflict
 from lbbd.benders.route import Node, Route
+from lbbd.benders.train import Visit
+
+Clash = tuple[Visit, ...]
+"""One more visit at a time than a resource has room for, in the order of the trains' numbers."""
 
 _FOR_EVER = np.iinfo(np.int64).max
 
 
-def find_conflicts(routes: Mapping[int, Route], times: dict[Node, int]) -> list[Conflict]:
-    """Return the pairs of visits of which neither is freed before the other is acquired, earliest first.
+def find_conflicts(routes: Mapping[int, Route], times: dict[Node, int]) -> list[Clash]:
+    """Return the sets of visits of which none is freed before another is acquired, earliest first.
 
     Events at one time happen in the order of ``times``. So two trains that swap places at one instant
     are in conflict, although their occupations do not overlap.
@@ -43,8 +46,15 @@ def find_conflicts(routes: Mapping[int, Route], times: dict[Node, int]) -> list[
         if not len(open_runs):
             break
         clash = overlapping & (train[a] != train[b])
-        overlaps += zip(start[b[clash]].tolist(), a[clash].tolist(), b[clash].tolist(), strict=True)
+        overlaps += zip(start[b[clash]].tolist(), b[clash].tolist(), a[clash].tolist(), strict=True)
 
     visits = [visit for route in routes.values() for visit in route.hold_visits]
-    pairs = ((visits[a], visits[b]) for _, a, b in sorted(overlaps))
-    return list(dict.fromkeys(pair if pair[0].train < pair[1].train else pair[::-1] for pair in pairs))
+    present: dict[int, list[Visit]] = {}
+    clashes: dict[Clash, None] = {}
+    for _, arriving, holding in sorted(overlaps):
+        crowd = present.setdefault(arriving, [visits[arriving]])
+        crowd.append(visits[holding])
+        if len(crowd) > visits[arriving].capacity:
+            clashes[tuple(sorted(crowd, key=lambda visit: visit.train))] = None
+            crowd.pop()
+    return list(clashes)

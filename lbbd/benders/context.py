@@ -8,6 +8,7 @@ from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.protocol import CutGenerator, built_in_generators
 from lbbd.benders.formulation import Formulation
 from lbbd.incumbent import Incumbent
+from lbbd.model import Problem, Solution
 from lbbd.result import Statistics
 from lbbd.settings import Settings
 
@@ -30,5 +31,7 @@ class Context:
         self.observe: Callable[[Candidate, NamedCuts], None] = lambda candidate, cuts: None
         self.pause: Callable[[], None] = lambda: None
         """Called often. It may lend the thread to the search for a while."""
+        self.search: Callable[[Problem, Solution, int], Solution | None] = lambda problem, start, moves: None
+        """Tries to beat a schedule of a smaller problem within so many moves, if there is a search."""
         self.work = 0
         """The effort so far, in a unit that does not depend on the clock, so that runs repeat."""

@@ -51,17 +51,24 @@ class Draft:
 
     def preferences(self, trains: Iterable[int]) -> Preferences:
         """Return the routes of some trains. Staying on them avoids needless collisions."""
-        journeys = {train: self._journeys.get(train, []) for train in trains}
-        return {train: dict(pairwise(event.operation for event in each)) for train, each in journeys.items()}
+        stand_in = self._formulation.pools.stand_in
+        return {
+            train: dict(pairwise(stand_in(train, event.operation) for event in self._journeys.get(train, [])))
+            for train in trains
+        }
 
     def fit(self, events: Sequence[Event]) -> Fit:
         journeys = _by_train(events)
         fit = Fit(Counter(), {})
-        for journey in journeys.values():
-            for resource, mine in self._holds_of(journey):
-                for theirs in self._holds_near(resource, mine):
-                    if theirs.train not in journeys:
+        for resource, holds in self._holds_by_resource(journeys).items():
+            capacity = self._formulation.pools.capacity(resource)
+            for mine in holds:
+                others = [each for each in self._holds_near(resource, mine, capacity) if each.train not in journeys]
+                if capacity == 1:
+                    for theirs in others:
                         _compare(mine, theirs, fit)
+                elif others:
+                    _count_crowds(mine, holds, others, capacity, fit)
         return fit
 
     def replace(self, events: Sequence[Event], fit: Fit) -> None:
@@ -91,21 +98,28 @@ class Draft:
 
     def _index(self) -> dict[str, list[_Hold]]:
         if self._holds is None:
-            self._holds = defaultdict(list)
-            for journey in self._journeys.values():
-                for resource, hold in self._holds_of(journey):
-                    self._holds[resource].append(hold)
-            for holds in self._holds.values():
-                holds.sort()
+            self._holds = self._holds_by_resource(self._journeys)
         return self._holds
 
-    def _holds_near(self, resource: str, hold: _Hold) -> Iterator[_Hold]:
-        """Yield the holds that overlap or touch one. In the order of their starts, their ends never fall."""
+    def _holds_by_resource(self, journeys: dict[int, list[Event]]) -> dict[str, list[_Hold]]:
+        index: dict[str, list[_Hold]] = defaultdict(list)
+        for journey in journeys.values():
+            for resource, hold in self._holds_of(journey):
+                index[resource].append(hold)
+        for holds in index.values():
+            holds.sort()
+        return index
+
+    def _holds_near(self, resource: str, hold: _Hold, capacity: int) -> list[_Hold]:
+        """Return the holds that overlap or touch one."""
         holds = self._index()[resource]
-        position = bisect_right(holds, (hold.end + 1,))
-        while position and holds[position - 1].end >= hold.start:
-            position -= 1
-            yield holds[position]
+        first = last = bisect_right(holds, (hold.end + 1,))
+        if capacity > 1:
+            return [each for each in holds[:last] if each.end >= hold.start]
+        # On a single track, the holds end in the order in which they start.
+        while first and holds[first - 1].end >= hold.start:
+            first -= 1
+        return holds[first:last]
 
     def _holds_of(self, journey: list[Event]) -> Iterator[tuple[str, _Hold]]:
         train = journey[0].train
@@ -114,7 +128,7 @@ class Draft:
         for event, ends in zip(journey, [*(each.time for each in journey[1:]), NEVER], strict=True):
             for resource, release_time in operations[event.operation].resources:
                 end = blocked_until[resource] = max(ends + release_time, blocked_until.get(resource, 0))
-                yield resource, _Hold(event.time, end, end == ends, train)
+                yield self._formulation.pools.name(resource), _Hold(event.time, end, end == ends, train)
 
 
 def _compare(mine: _Hold, theirs: _Hold, fit: Fit) -> None:
@@ -126,6 +140,14 @@ def _compare(mine: _Hold, theirs: _Hold, fit: Fit) -> None:
         earlier = mine if can_lead else theirs
         if earlier.ends_at_event and fit.leads.setdefault(earlier.end, can_lead) != can_lead:
             fit.collisions[theirs.train] += 1
+
+
+def _count_crowds(mine: _Hold, group: list[_Hold], others: list[_Hold], capacity: int, fit: Fit) -> None:
+    """Record the trains with which a pool is overfull during a hold. To be safe, a touch counts."""
+    for time in [each.start for each in (*group, *others) if mine.start <= each.start <= mine.end]:
+        strangers = [each.train for each in others if each.start <= time <= each.end]
+        if len(strangers) + sum(each.start <= time <= each.end for each in group) > capacity:
+            fit.collisions.update(strangers)
 
 
 def _by_train(events: Iterable[Event]) -> dict[int, list[Event]]:

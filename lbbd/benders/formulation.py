@@ -1,10 +1,12 @@
 """All that the masters of one solve know about the problem. It is worked out on demand, and kept."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations
 
 from lbbd.benders.costs import cost_granularity
+from lbbd.benders.cuts.capacity import capacity_row
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.fixed_order import is_too_late
 from lbbd.benders.cuts.ordering import ordering_rows
@@ -12,8 +14,9 @@ from lbbd.benders.cuts.running_alone import running_alone_rows
 from lbbd.benders.cuts.single_precedence import single_precedence_rows
 from lbbd.benders.cuts.two_cycle import TwoCycles
 from lbbd.benders.decisions import Conflict, Decision, Precedence, resource_class
+from lbbd.benders.pools import TrackPools
 from lbbd.benders.route import Route
-from lbbd.benders.train import NEVER, Visit
+from lbbd.benders.train import NEVER, TrainGraph, Visit
 from lbbd.benders.train_model import TrainModel
 from lbbd.benders.variables import FALSE, TRUE, Block, Literal, Variables
 from lbbd.model import Component, Problem
@@ -33,6 +36,7 @@ class Formulation:
     def __init__(self, problem: Problem, settings: Settings, statistics: Statistics) -> None:
         self.problem, self.settings, self.statistics = problem, settings, statistics
         self.variables = Variables()
+        self.pools = TrackPools(problem if settings.track_pools else None)
         self.granularity = cost_granularity(problem)
         self.components: list[list[Component]] = [[] for _ in problem.trains]
         for component in problem.objective:
@@ -46,7 +50,8 @@ class Formulation:
 
     def train(self, index: int) -> TrainModel:
         if index not in self._trains:
-            model = TrainModel(index, self.problem.trains[index], self.components[index], self.variables)
+            graph = TrainGraph(index, self.problem.trains[index], self.pools)
+            model = TrainModel(graph, self.components[index], self.variables)
             self._trains[index] = model
             if self.settings.running_alone_rows:
                 self.learn("running_alone", running_alone_rows(model))
@@ -86,14 +91,15 @@ class Formulation:
         """Create the decision that settles a conflict, and the rows that come with it."""
         low, high = (self.train(visit.train) for visit in conflict)
         members = [conflict]
-        if self.settings.resource_classes:
+        capacity = conflict[0].capacity
+        if self.settings.resource_classes and capacity == 1:
             members = resource_class(conflict, (low.graph, high.graph), (low.routing, high.routing))
         usages = low.routing.usage(conflict[0]), high.routing.usage(conflict[1])
         decision = self._make_decision(members, usages)
         self._decision_of.update(dict.fromkeys(members, decision))
 
         pair = self._pairs.setdefault((low.graph.index, high.graph.index), TwoCycles())
-        rows = self.learn("ordering", ordering_rows(decision, usages))
+        rows = self.learn("ordering", ordering_rows(decision, usages, capacity))
         if self.settings.two_cycle_rows:
             rows += self.learn("two_cycle", pair.rows_for(decision))
         if self.settings.single_precedence_rows:
@@ -101,6 +107,12 @@ class Formulation:
             rows += self.learn("single_precedence", single_precedence_rows(decision.backward, low))
         pair.decisions.append(decision)
         return decision, rows
+
+    def limit_pool(self, visits: Sequence[Visit]) -> list[Cut]:
+        """Return the row against visits that overfill a pool. Each pair of them must have its decision."""
+        decisions = [self._decision_of[pair] for pair in combinations(visits, 2)]
+        usages = [self.train(visit.train).routing.usage(visit) for visit in visits]
+        return self.learn("capacity", [capacity_row(decisions, usages)])
 
     def _make_decision(self, members: list[Conflict], usages: tuple[tuple[Literal, ...], ...]) -> Decision:
         """Give each order a literal, with no new variable where a known one says the same."""
@@ -114,10 +126,11 @@ class Formulation:
             return self.variables.add(f"{name}_{self._resource_ids.setdefault(first.resource, len(self._resource_ids))}", block)
 
         possible = [self._is_possible(order) for order in orders]
-        if all(possible):
+        is_single_track = members[0][0].capacity == 1
+        if all(possible) and is_single_track:
             forward = variable(orders[0])
             literals = [forward, variable(orders[1]) if optional else ~forward]
-        elif sum(map(len, optional)) <= 1:
+        elif is_single_track and sum(map(len, optional)) <= 1:
             both_used = optional[0][0] if optional else TRUE
             literals = [both_used if each else FALSE for each in possible]
         else:

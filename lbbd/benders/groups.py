@@ -7,12 +7,12 @@ incumbent, or runs into another group and is merged with it. When none can, the 
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lbbd.benders.context import Context
 from lbbd.benders.draft import Draft, Fit
 from lbbd.benders.loop import BendersLoop, Goal
-from lbbd.model import Event, Solution
+from lbbd.model import Event, Problem, Solution
 
 Group = frozenset[int]
 X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
@@ -77,11 +77,16 @@ class Groups:
 
     def _advance(self, group: Group) -> None:
         known = self.known[group]
+        if not self._can_do_better(group) and self.draft.is_complete and len(group) > int(X.get("smin", 6)) and known.budget == Knowledge.budget:
+            import time; t=time.time()
+            self._search(group)
+            if time.time()-t > float(X.get("v", 1e9)): print("search", len(group), known.cost, round(time.time()-t,2))
         if not self._can_do_better(group):
             import time; t=time.time(); st=self.context.formulation.statistics; c0,n0=st.candidates,st.nodes
             loop = BendersLoop(self.context, group, GroupGoal(self, group), self.draft.preferences(group))
             loop.run()
             if time.time()-t > float(X.get("v", 1e9)): print(f"{self.context.incumbent.elapsed:.1f} n={len(group)} paid={self.draft.cost(group)} bound={known.bound} found={known.cost} t={time.time()-t:.2f} cand={st.candidates-c0} nodes={st.nodes-n0} vars={len(loop.master.program.variables)} rows={len(loop.master.program.rows)} total={self.context.incumbent.bound}", flush=True)
+            if 'dump' in X and time.time()-t>1 and known.cost is None: open('/tmp/lead/groups.txt','a').write(str(sorted(group))+'\n')
             if not loop.finished and not self._can_do_better(group):
                 known.budget *= 4
             return
@@ -91,7 +96,23 @@ class Groups:
         else:
             self.draft.replace(known.events, fit)
             if self.draft.is_complete:
-                self.context.incumbent.offer(self.draft.events)
+                self.context.incumbent.offer(self.context.formulation.pools.assign_tracks(self.draft.events))
+
+    def _search(self, group: Group) -> None:
+        problem, trains = self.context.incumbent.problem, sorted(group)
+        number = {train: position for position, train in enumerate(trains)}
+        components = (each for train in trains for each in self.context.formulation.components[train])
+        alone = Problem(
+            tuple(problem.trains[train] for train in trains),
+            tuple(replace(each, train=number[each.train]) for each in components),
+        )
+        events = (Event(time, number[train], a) for time, train, a in self.draft.events if train in number)
+        start = Solution(tuple(self.context.formulation.pools.assign_tracks(e for e in self.draft.events if e.train in number)))
+        start = Solution(tuple(Event(time, number[train], a) for time, train, a in start.events))
+        if better := self.context.search(alone, start, int(X.get("moves", 50)) * len(group)):
+            known = self.known[group]
+            known.cost = better.objective_value
+            known.events = tuple(Event(time, trains[train], a) for time, train, a in better.events)
 
     def _merge(self, group: Group, fit: Fit) -> None:
         def force(other: Group) -> float:
@@ -99,6 +120,7 @@ class Groups:
 
         other = max(self._partition, key=force)
         merged = group | other
+        if 'all' in X and len(group) > 6: merged = merged.union(*(g for g in self._partition if force(g) and self.draft.cost(g) == 0))
         self._partition = [each for each in self._partition if not each <= merged] + [merged]
         self.known.setdefault(merged, Knowledge())
         self.prove(merged, self.known[group].bound + self.known[other].bound)

@@ -32,7 +32,7 @@ class Goal:
         """Return the cost to beat. It never rises."""
         return self.incumbent.cost
 
-    def improve(self, events: tuple[Event, ...], cost: int) -> None:
+    def improve(self, events: Sequence[Event], cost: int) -> None:
         """Take a schedule that beats the limit, and lower the limit to its cost."""
         self.incumbent.offer(events)
 
@@ -99,7 +99,7 @@ class BendersLoop(Callbacks):
         candidate = self._subproblem.solve(*master.read(values))
         limit = self._goal.limit()
         if candidate.is_feasible and (limit is None or candidate.cost < limit):
-            self._goal.improve(candidate.events(), candidate.cost)
+            self._goal.improve(context.formulation.pools.assign_tracks(candidate.events()), candidate.cost)
 
         cuts = {"conflict": master.decide(candidate.clashes)}
         for generator in context.generators:
@@ -122,7 +122,7 @@ class BendersLoop(Callbacks):
             self.examine(values)
 
     def tighten(self, values: Sequence[float]) -> list[Row]:
-        rows = list(self.master.mixing.separate(values))
+        rows = list(self.master.mixing.separate(values)) if self._context.formulation.settings.mixing_cuts else []
         self._statistics.count("mixing", len(rows))
         return rows
 

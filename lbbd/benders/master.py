@@ -1,16 +1,18 @@
 """The master of a group of trains: a MILP over routes, precedences and estimates, with no times."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from lbbd.backends.protocol import Program, Row, Variable
 from lbbd.benders.costs import Estimate
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.mixing import Mixing
-from lbbd.benders.decisions import Conflict, Precedence
+from lbbd.benders.decisions import Precedence
 from lbbd.benders.formulation import Formulation
 from lbbd.benders.route import Route
 from lbbd.benders.scale import Scale
+from lbbd.benders.train import Visit
 from lbbd.benders.train_model import TrainModel
 from lbbd.benders.variables import FALSE, TRUE, Block, Literal, linear_form
 
@@ -86,16 +88,19 @@ class Master:
                 if cut.implication and cut.implication.gain > 0:
                     self._note(*cut.implication)
 
-    def decide(self, conflicts: Iterable[Conflict]) -> list[Cut]:
-        """Create precedences for the conflicts that have none, and return the rows that came with them."""
+    def decide(self, clashes: Iterable[Sequence[Visit]]) -> list[Cut]:
+        """Make the master choose an order among visits that clash, and return the rows that this adds."""
         added: list[Cut] = []
-        for conflict in conflicts:
-            if not self.formulation.is_decided(conflict):
-                decision, rows = self.formulation.decide(conflict)
-                self._decisions.append(decision)
-                self._open_literals(decision.forward.literal, decision.backward.literal)
-                self.add(rows)
-                added += rows
+        for visits in clashes:
+            for conflict in combinations(visits, 2):
+                if not self.formulation.is_decided(conflict):
+                    decision, rows = self.formulation.decide(conflict)
+                    self._decisions.append(decision)
+                    self._open_literals(decision.forward.literal, decision.backward.literal)
+                    added += rows
+            if len(visits) > 2:
+                added += self.formulation.limit_pool(visits)
+        self.add(added)
         return added
 
     def read(self, values: Sequence[float]) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:

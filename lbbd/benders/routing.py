@@ -1,6 +1,7 @@
 """A train's route variables ``y``, and their flow equations."""
 
 from collections import Counter
+from itertools import pairwise
 
 from lbbd.benders.train import OUTSIDE, Step, TrainGraph, Visit
 from lbbd.benders.variables import TRUE, Block, Literal, Variables, linear_form
@@ -24,14 +25,15 @@ class Routing:
             if graph.is_unavoidable(a) and len(graph.successors[a]) == 2:
                 first, second = (self._companions[a, successor] for successor in graph.successors[a])
                 self._shared.setdefault(second, ~self._shared[first])
-        for a, checkpoint in enumerate(graph.checkpoints):
-            self._name_element(a, f"x_{graph.index}_{a}", sections[checkpoint], variables)
-        self.operation = [self._shared[self._companions[a]] for a in range(graph.exit + 1)]
+        for a in graph.in_use:
+            self._name_element(a, f"x_{graph.index}_{a}", sections[graph.checkpoints[a]], variables)
+        self.operation = {a: self._shared[self._companions[a]] for a in graph.in_use}
         self.step = {step: self._shared[self._companions[step]] for step in graph.steps}
         self.step[OUTSIDE, 0] = TRUE
-        for a in range(graph.exit):
-            self._conserve(a, [(a, b) for b in graph.successors[a]], sections[graph.checkpoints[a]])
-            self._conserve(a + 1, [(c, a + 1) for c in graph.predecessors[a + 1]], sections[graph.checkpoints[a]])
+        for a, following in pairwise(graph.in_use):
+            section = sections[graph.checkpoints[a]]
+            self._conserve(a, [(a, b) for b in graph.successors[a]], section)
+            self._conserve(following, [(c, following) for c in graph.predecessors[following]], section)
 
     def usage(self, visit: Visit) -> tuple[Literal, ...]:
         """Return literals whose sum tells whether the route uses the visit: one, where one will do."""

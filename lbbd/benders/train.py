@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from lbbd.benders.pools import TrackPools
 from lbbd.model import Train
 
 Step = tuple[int, int]
@@ -24,6 +25,7 @@ class Visit:
 
     train: int
     resource: str
+    capacity: int
     release_times: dict[int, int]
     acquisitions: list[Step] = field(default_factory=list)
     releases: list[Step] = field(default_factory=list)
@@ -46,12 +48,16 @@ class Visit:
 class TrainGraph:
     """A train's operations, with their time windows, their visits and the shortest ways between them."""
 
-    def __init__(self, index: int, operations: Train) -> None:
+    def __init__(self, index: int, operations: Train, pools: TrackPools) -> None:
         self.index = index
         self.operations = operations
         self.exit = len(operations) - 1
         self.durations = [operation.min_duration for operation in operations]
-        self.successors = [tuple(dict.fromkeys(operation.successors)) for operation in operations]
+        self.in_use = [a for a in range(len(operations)) if pools.stand_in(index, a) == a]
+        """The operations, less those for which another on the same pool stands in."""
+        self.successors: list[tuple[int, ...]] = [()] * len(operations)
+        for a in self.in_use:
+            self.successors[a] = tuple(dict.fromkeys(pools.stand_in(index, b) for b in operations[a].successors))
         self.steps = [(a, b) for a, successors in enumerate(self.successors) for b in successors]
         self.predecessors: list[list[int]] = [[] for _ in operations]
         for a, b in self.steps:
@@ -60,7 +66,7 @@ class TrainGraph:
         for a, b in reversed(self.steps):
             self.reach[a] |= self.reach[b]
         self.earliest, self.latest = self._time_windows()
-        self.visits = list(self._find_visits())
+        self.visits = list(self._find_visits(pools))
         self.visits_at: list[list[Visit]] = [[] for _ in operations]
         for visit in self.visits:
             for a in visit.release_times:
@@ -125,24 +131,24 @@ class TrainGraph:
             if predecessors:
                 earliest[b] = max(earliest[b], min([earliest[a] + self.durations[a] for a in predecessors]))
         latest = [NEVER if each.start_ub is None else each.start_ub for each in self.operations]
-        for a in reversed(range(self.exit)):
+        for a in reversed(self.in_use[:-1]):
             latest[a] = min(latest[a], max([latest[b] for b in self.successors[a]]) - self.durations[a])
         return earliest, latest
 
-    def _find_visits(self) -> Iterator[Visit]:
+    def _find_visits(self, pools: TrackPools) -> Iterator[Visit]:
         holders: dict[str, dict[int, int]] = {}
-        for a, operation in enumerate(self.operations):
-            for resource, release_time in operation.release_times().items():
+        for a in self.in_use:
+            for resource, release_time in self.operations[a].release_times().items():
                 holders.setdefault(resource, {})[a] = release_time
         for resource, release_times in holders.items():
-            whole = self._visit(resource, release_times)
+            whole = self._visit(resource, pools.capacity(resource), release_times)
             if whole.always_acquired_before(whole):
                 yield whole
             else:
-                yield from (self._visit(resource, {a: time}) for a, time in release_times.items())
+                yield from (self._visit(resource, 1, {a: time}) for a, time in release_times.items())
 
-    def _visit(self, resource: str, release_times: dict[int, int]) -> Visit:
-        visit = Visit(self.index, resource, release_times)
+    def _visit(self, resource: str, capacity: int, release_times: dict[int, int]) -> Visit:
+        visit = Visit(self.index, resource, capacity, release_times)
         for here, release_time in release_times.items():
             for a in self.predecessors[here] or [OUTSIDE]:
                 if a not in release_times:

@@ -4,17 +4,17 @@ from lbbd.benders.costs import Estimate, make_estimates
 from lbbd.benders.routing import Routing
 from lbbd.benders.train import TrainGraph
 from lbbd.benders.variables import Literal, Variables
-from lbbd.model import Component, Train
+from lbbd.model import Component
 
 
 class TrainModel:
     """One train's graph and variables."""
 
-    def __init__(self, index: int, train: Train, components: list[Component], variables: Variables) -> None:
-        self.graph = TrainGraph(index, train)
+    def __init__(self, graph: TrainGraph, components: list[Component], variables: Variables) -> None:
+        self.graph = graph
         self.routing = Routing(self.graph, variables)
         self.estimates: list[Estimate] = make_estimates(self.graph, components, variables)
-        self.deadlines = [(a, each.start_ub) for a, each in enumerate(train) if each.start_ub is not None]
+        self.deadlines = [(a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None]
         self.choices = self._find_choices()
         """For each operation with several successors, their literals and numbers, the quickest first."""
         self.runs = {b: self._run_from(b) for b in (0, *(b for each in self.choices.values() for _, b in each))}

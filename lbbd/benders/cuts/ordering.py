@@ -1,19 +1,20 @@
 """The rows that define a pair of precedences.
 
-Two trains that both use a resource do so in exactly one order, and otherwise in none. With ``u`` for
-"the train uses the class": ``u_i + u_j − 1 ≤ z_ij + z_ji ≤ min(u_i, u_j)``.
+With ``u`` for "the train uses the class", two trains have at most one order, and none unless both use it:
+``z_ij + z_ji ≤ min(u_i, u_j)``. On a single track they must have one: ``z_ij + z_ji ≥ u_i + u_j − 1``.
 """
 
 from collections.abc import Iterator, Sequence
 
+from lbbd.benders.cuts.capacity import capacity_row
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.decisions import Decision
 from lbbd.benders.variables import Literal
 
 
-def ordering_rows(decision: Decision, usages: Sequence[tuple[Literal, ...]]) -> Iterator[Cut]:
-    orders = decision.forward.literal, decision.backward.literal
-    used = [literal for usage in usages for literal in usage]
-    yield Cut([(order, 1) for order in orders] + [(literal, -1) for literal in used], -1)
+def ordering_rows(decision: Decision, usages: Sequence[tuple[Literal, ...]], capacity: int) -> Iterator[Cut]:
+    if capacity == 1:
+        yield capacity_row([decision], usages)
+    orders = [(decision.forward.literal, -1), (decision.backward.literal, -1)]
     for usage in usages:
-        yield Cut([(literal, 1) for literal in usage] + [(order, -1) for order in orders], 0)
+        yield Cut([(literal, 1) for literal in usage] + orders, 0)

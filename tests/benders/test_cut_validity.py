@@ -1,0 +1,145 @@
+"""Each cut is held against every feasible schedule, which is stricter than comparing optima.
+
+Each kind must also be tight: made stronger by the least amount, it cuts off a schedule. That shows that
+this test would notice such a fault.
+"""
+
+import os
+import random
+from collections import defaultdict
+from itertools import pairwise
+
+import pytest
+
+import lbbd
+from lbbd.backends import open_backend
+from lbbd.benders import formulation as formulation_module
+from lbbd.benders.context import Context
+from lbbd.benders.formulation import Formulation
+from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.incumbent import Incumbent
+from tests.support.exhaustive import schedules
+from tests.support.pooled_problems import pooled_problem
+from tests.support.random_problems import random_problem
+
+SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "400")) // 2
+KINDS = {"running_alone", "ordering", "capacity", "two_cycle", "single_precedence", "cycle", "deadline", "path"}
+
+
+class Recording(Formulation):
+    def learn(self, name, cuts):
+        found = super().learn(name, cuts)
+        self.recorded += [(name, cut) for cut in found]
+        return found
+
+
+def learn_about(problem, seed, backend, settings):
+    """Return a master that has seen a real solve, and then random candidates that obey no row."""
+    context = Context(Incumbent(problem), open_backend(backend), settings, lbbd.Statistics())
+    formulation = context.formulation = Recording(problem, settings, lbbd.Statistics())
+    formulation.recorded = []
+    loop = BendersLoop(context, range(len(problem.trains)), Goal(context))
+    loop.run()
+    context.backend.close()
+    rng, master = random.Random(seed), loop.master
+    master.decide(formulation.possible_conflicts(master.models))
+    decisions = formulation.decisions_within(frozenset(master.models))
+    claims = {estimate: 0 for model in master.models.values() for estimate in model.estimates}
+    for _ in range(12):
+        routes = {train: formulation.route(train, random_route(rng, each.graph)) for train, each in master.models.items()}
+        orders = [rng.choice([each.forward, each.backward]) for each in decisions if rng.random() < 0.7]
+        usable = [order for order in orders if order.literal != -1]
+        candidate = loop._subproblem.solve(routes, usable, claims)
+        master.decide(candidate.clashes)
+        for generator in context.generators:
+            master.add(formulation.learn(generator.name, generator.separate(candidate)))
+    return master
+
+
+def random_route(rng, graph):
+    route = [0]
+    while graph.successors[route[-1]]:
+        route.append(rng.choice(graph.successors[route[-1]]))
+    return tuple(route)
+
+
+def assignment(master, solution):
+    """Return the value of each variable in a schedule, from the definitions alone."""
+    formulation, values = master.formulation, {0: 1}
+
+    def assign(literal, truth):
+        variable, value = (literal, truth) if literal >= 0 else (~literal, not truth)
+        assert values.setdefault(variable, int(value)) == value, "one literal stands for things that differ"
+
+    journeys = defaultdict(list)
+    for rank, (time, train, operation) in enumerate(solution.events):
+        journeys[train].append((formulation.pools.stand_in(train, operation), time, rank))
+    for train, model in master.models.items():
+        starts = {operation: time for operation, time, _ in journeys[train]}
+        for operation, literal in model.routing.operation.items():
+            assign(literal, operation in starts)
+        for step, literal in model.routing.step.items():
+            assign(literal, step in set(pairwise([-1, *starts])))
+        for estimate in model.estimates:
+            start = starts.get(estimate.component.operation)
+            values[estimate.variable] = (0 if start is None else estimate.component.cost(start)) - estimate.floor
+            assert values[estimate.variable] >= 0
+
+    def precedes(first, second):
+        arrivals = [(time, rank) for a, time, rank in journeys[second.train] if a in second.release_times]
+        steps = pairwise([*journeys[first.train], (None, float("inf"), 0)])
+        ends = [(end + first.release_times[a], rank) for (a, *_), (_, end, rank) in steps if a in first.release_times]
+        return bool(arrivals and ends) and all(end <= arrivals[0][0] and rank < arrivals[0][1] for end, rank in ends)
+
+    for decision in formulation.decisions_within(frozenset(master.models)):
+        for order in (decision.forward, decision.backward):
+            for first, second in order.visits:
+                assign(order.literal, precedes(first, second))
+    return values
+
+
+def least_slack_by_kind(backend, seeds, settings):
+    least = defaultdict(lambda: float("inf"))
+    for seed in seeds:
+        problem = pooled_problem(seed) if seed % 5 == 0 else random_problem(seed)
+        master = learn_about(problem, seed, backend, settings)
+        cuts = set(master.formulation.recorded)
+        rng = random.Random(seed)
+        points = ([rng.random() for _ in master.program.variables] for _ in range(3))
+        mixed = [row for point in points for row in master.mixing.separate(point)]
+        for solution in schedules(problem):
+            values = assignment(master, solution)
+            for name, cut in cuts:
+                slack = sum(weight * values[variable] for variable, weight in cut.terms.items()) - cut.lower
+                assert slack >= 0, f"seed {seed}: the {name} cut {cut} cuts off {solution.events}"
+                least[name] = min(least[name], slack)
+            columns = [values[variable] for variable in master._variables]
+            for position in range(len(master._estimates)):
+                columns[position] /= master.scale.unit
+            assert not any(row.is_violated(columns) for row in master.program.rows if row.lower == row.upper)
+            for row in mixed:
+                assert not row.is_violated(columns), f"seed {seed}: a mixing cut cuts off {solution.events}"
+                slack = sum(weight * columns[column] for column, weight in row.terms.items()) - row.lower
+                least["mixing"] = min(least["mixing"], round(slack, 6))
+    return least
+
+
+def test_cuts_are_valid_and_tight(backend):
+    least = least_slack_by_kind(backend, range(SEEDS), lbbd.Settings())
+    assert {kind: least[kind] for kind in KINDS | {"mixing"}} == dict.fromkeys(KINDS | {"mixing"}, 0)
+
+
+@pytest.mark.parametrize("style", ["critical_path", "no_good"])
+def test_plain_cuts_are_valid_and_tight(style, backend):
+    settings = lbbd.Settings(cost_cuts=style, cycle_cuts="no_good", resource_classes=False, track_pools=False)
+    least = least_slack_by_kind(backend, range(SEEDS // 4), settings)
+    assert least["path"] == least["deadline"] == least["cycle"] == 0
+
+
+def test_a_fixed_order_that_is_too_strong_is_noticed(monkeypatch):
+    def at_a_tie_too(first, second):
+        return first.earliest_free >= second.latest_acquisition
+
+    monkeypatch.setattr(formulation_module, "is_too_late", at_a_tie_too)
+    with pytest.raises(AssertionError, match="one literal stands for"):
+        least_slack_by_kind("scip", range(400), lbbd.Settings())

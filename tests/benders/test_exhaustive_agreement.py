@@ -1,0 +1,89 @@
+"""Every strategy against exhaustive search. $LBBD_PROPERTY_SEEDS sets the size of the main test."""
+
+import os
+from collections import Counter
+from functools import cache
+
+import pytest
+
+import lbbd
+from tests.support.cases import OPTIMA, read_case
+from tests.support.exhaustive import optimum
+from tests.support.pooled_problems import pooled_problem
+from tests.support.random_problems import random_problem
+
+SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "400"))
+SPEC_TESTS = {"headway1": 34, "swapping1": 30, "swapping2": 15, "infeasible1": None, "infeasible2": None}
+STRATEGIES = [
+    {"loop": "classical"},
+    {"precedences": "up_front"},
+    {"resource_classes": False},
+    {"track_pools": False},
+    {"cycle_cuts": "no_good", "two_cycle_rows": False},
+    {"cycle_cuts": "one", "two_cycle_rows": False},
+    {"cost_cuts": "no_good"},
+    {"cost_cuts": "critical_path"},
+    {"running_alone_rows": False},
+    {"single_precedence_rows": False},
+    {"two_cycle_rows": False},
+    {"fixed_order_rows": False},
+    {"mixing_cuts": False},
+    {"groups": "on"},
+    {"groups": "off"},
+    {"groups": "on", "loop": "classical", "precedences": "up_front", "cost_cuts": "critical_path"},
+]
+
+
+@cache
+def solved(seed):
+    problem = pooled_problem(seed) if seed % 5 == 0 else random_problem(seed)
+    return problem, optimum(problem)
+
+
+def check(problem, expected, label="", **options):
+    result = lbbd.solve(problem, **({"method": "benders", "threads": 1} | options))
+    status = "infeasible" if expected is None else "optimal"
+    assert (result.status, result.objective, result.bound) == (status, expected, expected), label
+    if expected is not None:
+        assert lbbd.verify(problem, result.solution) == expected
+    return result
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("groups", ["on", "off"])
+def test_corner_case(name, groups, backend):
+    check(read_case(name), OPTIMA[name], backend=backend, settings=lbbd.Settings(groups=groups))
+
+
+@pytest.mark.parametrize("name", SPEC_TESTS)
+def test_specification_example(name, backend, displib):
+    check(lbbd.read_problem(displib / "spec-tests" / f"{name}.json"), SPEC_TESTS[name], backend=backend)
+
+
+def test_default_strategy_and_that_every_cut_fires(backend):
+    fired = Counter()
+    for seed in range(SEEDS):
+        fired.update(check(*solved(seed), f"seed {seed}", backend=backend).statistics.cuts)
+    rows = {"running_alone", "ordering", "capacity", "fixed_order", "two_cycle", "single_precedence"}
+    assert set(+fired) >= rows | {"cycle", "deadline", "path", "incumbent"}
+
+
+@pytest.mark.parametrize("switches", STRATEGIES, ids=lambda each: "-".join(f"{k}={v}" for k, v in each.items()))
+def test_strategy(switches, backend):
+    for seed in range(SEEDS // 5):
+        check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(**switches))
+
+
+def test_groups_from_a_poor_incumbent(backend):
+    for seed in range(SEEDS // 4):
+        problem, expected = solved(seed)
+        if expected is not None:
+            first = lbbd.solve(lbbd.Problem(problem.trains), method="benders", backend=backend).solution
+            settings = lbbd.Settings(groups="on")
+            check(problem, expected, f"seed {seed}", backend=backend, settings=settings, initial=first)
+
+
+def test_search_and_master_together(backend):
+    # An iteration limit makes the master wait for the search, which these problems would outrun.
+    for seed in range(SEEDS // 4):
+        check(*solved(seed), f"seed {seed}", backend=backend, method="auto", threads=2)
