@@ -1,0 +1,122 @@
+"""The manual's samples run, its links lead somewhere, and it lists all that is public."""
+
+import argparse
+import inspect
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from dataclasses import fields
+from importlib import import_module
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import lbbd
+from lbbd import cli
+
+ROOT = Path(__file__).parents[1]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LINKING = [*MANUAL, *sorted(ROOT.glob("instances/**/*.md")), *sorted(ROOT.glob("experiments/**/*.md"))]
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def read(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def label(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def samples(page):
+    """Yield the language and code of each ``python`` block, and of each ``lbbd`` line in an ``sh`` one."""
+    text = read(page)
+    for block in FENCE.finditer(text):
+        language, code = block.groups()
+        if language == "python":
+            yield language, "\n" * text.count("\n", 0, block.start(2)) + code  # for true line numbers
+        elif language == "sh":
+            lines = code.replace("\\\n", " ").splitlines()
+            yield from ((language, line) for line in lines if line.startswith("lbbd "))
+
+
+def run_in_shell(line):
+    script = f'lbbd() {{ {shlex.quote(sys.executable)} -m lbbd "$@"; }}\n{line}'
+    done = subprocess.run(
+        script, shell=True, capture_output=True, text=True, env=os.environ | {"MPLBACKEND": "agg"}
+    )
+    assert done.returncode == 0, f"{line}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if any(samples(page))], ids=label)
+def test_the_samples_run(page, tmp_path, monkeypatch, request):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DISPLIB_DIR", raising=False)
+    plt.switch_backend("agg")
+    request.addfinalizer(lambda: plt.close("all"))
+    namespace = {"__name__": "__main__"}
+    for language, code in samples(page):
+        if language == "python":
+            exec(compile(code, page, "exec"), namespace)
+        else:
+            run_in_shell(code)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", FENCE.sub("", read(page)), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", LINKING, ids=label)
+def test_relative_links_lead_somewhere(page):
+    def is_broken(link):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        return not target.exists() or (anchor and target.suffix == ".md" and anchor not in anchors(target))
+
+    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", read(page)))
+    links = re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose)
+    assert not list(filter(is_broken, links))
+
+
+def unmentioned(names, text):
+    """Return the names that the text does not have as code."""
+    code = " ".join(re.findall(r"`([^`\n]+)`", FENCE.sub("", text)))
+    return [name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", code)]
+
+
+@pytest.mark.parametrize("package", ["lbbd", "lbbd.bench", "lbbd.plotting"])
+def test_the_api_page_lists_every_public_name(package):
+    module = import_module(package)
+    assert all(hasattr(module, name) for name in module.__all__)
+    assert not unmentioned(module.__all__, read("docs/api.md"))
+
+
+def test_the_api_page_lists_every_option_and_every_field_of_a_result():
+    names = [field.name for kind in (lbbd.Result, lbbd.Statistics) for field in fields(kind)]
+    assert not unmentioned([*inspect.signature(lbbd.solve).parameters, *names], read("docs/api.md"))
+
+
+@pytest.mark.parametrize("command", cli._COMMANDS)
+def test_the_command_line_page_lists_every_flag(command):
+    parser = argparse.ArgumentParser(add_help=False)
+    import_module(f"lbbd.cli.{command}").add_arguments(parser)
+    flags = [flag for action in parser._actions for flag in action.option_strings]
+    (section,) = [each for each in read("docs/cli.md").split("\n## ") if each.startswith(f"{command}\n")]
+    assert not unmentioned(flags, section)
+
+
+def test_the_command_line_page_lists_every_json_field():
+    report = lbbd.solve(
+        lbbd.read_problem(ROOT / "instances/cases/deadlines_clash.json"), method="benders"
+    ).to_dict()
+    assert not unmentioned([*report, *report["statistics"], *report["reason"]], read("docs/cli.md"))
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {lbbd.__version__}\n" in read("CITATION.cff")
