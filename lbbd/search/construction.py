@@ -1,6 +1,6 @@
 """Makes a first schedule by inserting the trains one by one, in order of departure.
 
-Events before a train's departure are frozen, so each insertion sees only the traffic of its own time,
+Operations that can be over before a train's departure are frozen, so each insertion sees only the traffic of its own time,
 and the whole takes time in proportion to the length of the day.
 """
 
@@ -9,14 +9,16 @@ import numpy as np
 from lbbd.search.editing import weave
 from lbbd.search.graph import evaluate
 from lbbd.search.insertion import Request, find_path
-from lbbd.search.jit import entry_point, inline
+from lbbd.search.jit import brief_entry_point, entry_point, inline
 from lbbd.search.network import NEVER, Array, Network
-from lbbd.search.schedule import advance, component_cost, rewind, sort_by_time
+from lbbd.search.schedule import advance, event_cost, rewind, sort_by_time
 from lbbd.search.window import clear, enlist, measure_routes, set_boundaries, take_events
 from lbbd.search.workspace import PROGRESS, WIDEST_BEAM, Frontier, Schedule, Window
 
 LOOK_BACK = 4
-HASTE = 1e-3
+SELFISHNESS = (2.0, 4.0)
+"""A schedule is built with each in turn. A train's wait also holds up those that are yet to be inserted
+behind it, so its own delay weighs more than that of the trains it pushes."""
 
 
 def can_pin(network: Network) -> Array:
@@ -44,7 +46,12 @@ class Builder:
         self._departures = np.where(self._can_pin & ~is_free, 0, network.trains["departure"])
         self._queue = np.lexsort((is_free, self._departures))
         self._progress = np.zeros(1, PROGRESS)
+        self._built = 0
         self._attempts = 0
+
+    @property
+    def has_tried_all(self) -> bool:
+        return self._built >= len(SELFISHNESS)
 
     def work(self, window: Window, frontier: Frontier, schedule: Schedule, last_work: int) -> bool:
         """Go on until the window has counted so much work. Return whether the list is complete."""
@@ -67,7 +74,10 @@ class Builder:
                 window.extent["work"] += 10_000
                 window.extent["moves"] += 1
             elif placed == len(self._queue):
-                self._reorder(int(self._random.integers(max(1, placed))))
+                self._built += 1
+                self._progress["placed"] = 0
+                if self._built >= len(SELFISHNESS):
+                    self._reorder(int(self._random.integers(max(1, placed))))
                 return True
         return False
 
@@ -77,6 +87,7 @@ class Builder:
         entries = self._network.trains["outside"][pinned] + 1
         schedule.events["operation"][: len(entries)] = entries
         schedule.totals["size"] = len(entries)
+        self._progress["selfishness"] = SELFISHNESS[self._built % len(SELFISHNESS)]
         self._floors = np.minimum.accumulate(self._departures[self._queue][::-1])[::-1].copy()
 
     def _reorder(self, culprit: int) -> None:
@@ -114,7 +125,7 @@ def insert_trains(
         if frontier.trains[train].operation != network.trains[train].exit:
             if not _open(network, window, frontier, schedule, state, train, floors[state.placed]):
                 return False
-            if not _insert(network, window, schedule, state.frozen):
+            if not _insert(network, window, schedule, state):
                 return False
             sort_by_time(events, state.frozen, totals.size, frontier.spare)
         state.placed += 1
@@ -136,13 +147,13 @@ def _open(
     """Open a window with the train as runner 1, from ``floor`` to the end; or from later, if that is too much."""
     events, size = schedule.events, schedule.totals[0].size
     first = state.frozen
-    while first < size and events[first].time < floor:
+    while first < size and events[first].time + network.operations[events[first].operation].duration < floor:
         first += 1
     while True:
         if advance(network, frontier, events, state.frozen, first) == NEVER:
             return False
         state.frozen = first
-        clear(network, window)
+        clear(window)
         window.runners[enlist(window, frontier, train)].target = network.trains[train].exit
         if take_events(network, window, frontier, events, first, size) == size:
             break
@@ -153,15 +164,14 @@ def _open(
 
 
 @inline
-def _insert(network: Network, window: Window, schedule: Schedule, first: int) -> bool:
-    """Insert runner 1, and write the window's events with their times back from ``first`` on."""
+def _insert(network: Network, window: Window, schedule: Schedule, state: Array) -> bool:
+    """Insert runner 1, and write the window's events with their times back after the frozen ones."""
+    first = state.frozen
     runner, old, new = np.int64(1), np.int64(0), np.int64(1)
     size = window.extent[0].size
     evaluate(network, window, old, size)
-    haste = HASTE * network.scale[0].delay_weight
-    last = find_path(
-        network, window, Request(runner, np.inf, np.int64(WIDEST_BEAM), np.int64(LOOK_BACK), 1.0, haste)
-    )
+    request = Request(runner, np.inf, np.int64(WIDEST_BEAM), np.int64(LOOK_BACK), state.selfishness)
+    last = find_path(network, window, request)
     size = weave(window, runner, last, old, size, new) if last >= 0 else -1
     if size < 0:
         return False
@@ -173,7 +183,7 @@ def _insert(network: Network, window: Window, schedule: Schedule, first: int) ->
     return True
 
 
-@entry_point
+@brief_entry_point
 def survey_trains(network: Network, reach: Array, costs: Array) -> None:
     """Fill in when each train first needs a resource, and a lower bound on what it pays."""
     for index in range(len(network.trains)):
@@ -184,7 +194,7 @@ def survey_trains(network: Network, reach: Array, costs: Array) -> None:
             operation, ahead = network.operations[number], 0.0 if number == train.exit else np.inf
             for arc in range(operation.first_successor, operation.end_successor):
                 ahead = min(ahead, costs[network.successors[arc]])
-            costs[number] = ahead + component_cost(network, operation, reach[number].earliest)
+            costs[number] = ahead + event_cost(network, operation, reach[number].earliest)
             if operation.first_use < operation.end_use:
                 train.departure = min(train.departure, reach[number].earliest)
         train.least_cost = costs[train.outside]

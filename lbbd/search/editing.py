@@ -1,24 +1,28 @@
-"""Takes runners out of a window's list of steps, and puts one back along a path of labels."""
+"""Takes runners out of a window's list of steps, puts them back, and puts the list back in a schedule."""
 
 import numpy as np
 
 from lbbd.search.insertion import clock_of
 from lbbd.search.jit import inline, kernel
+from lbbd.search.network import Array
 from lbbd.search.rows import precedes
-from lbbd.search.workspace import Window
+from lbbd.search.workspace import Schedule, Window
 
 LABELS, PLACES = range(2)
 """The rows of ``Window.path``."""
 
 
 @kernel
-def drop_absent(window: Window, source: int, target: int) -> int:
-    """Copy the window's steps without those of absent runners, and return how many are left."""
-    size = np.uint32(0)
-    for place in range(window.extent[0].size):
+def drop_absent(window: Window, target: int) -> int:
+    """Copy the current steps without those of absent runners, and unmark these. Return how many are left."""
+    extent, size = window.extent[0], np.uint32(0)
+    source = extent.current
+    for place in range(extent.size):
         step = window.orders[source, place]
         window.orders[target, size] = step
         size = np.uint32(size + 1 - window.runners[step.runner].absent)
+    for index in range(extent.runners):
+        window.runners[index].absent = False
     return np.int64(size)  # type: ignore[return-value]
 
 
@@ -33,17 +37,7 @@ def weave(window: Window, runner: int, last: int, source: int, size: int, target
     if size + length >= window.orders.shape[1]:
         return -1
     path = window.path
-    for index in range(window.extent[0].runners):
-        window.runners[index].stage = 0
-    for stage in range(length + 1):
-        path[PLACES, stage] = 0
-    for place in range(size):
-        node = window.nodes[place + 1]
-        stage = window.runners[node.runner].stage
-        while stage < length and not precedes(window, place + 1, clock_of(window, path[LABELS, stage])):
-            stage = np.uint32(stage + 1)
-        node.stage = window.runners[node.runner].stage = stage
-        path[PLACES, stage] += 1
+    _assign_stages(window, size, length)
     end = 0
     for stage in range(length + 1):
         start, end = end, end + path[PLACES, stage] + 1
@@ -69,3 +63,34 @@ def _trace(window: Window, last: int) -> int:
     for stage in range(length - 1, -1, -1):
         window.path[LABELS, stage], label = label, np.int64(window.labels[label].parent)
     return length
+
+
+@inline
+def _assign_stages(window: Window, size: int, length: int) -> None:
+    """Give each node the first step of the path that it must precede, and count the nodes of each."""
+    path = window.path
+    for index in range(window.extent[0].runners):
+        window.runners[index].stage = 0
+    for stage in range(length + 1):
+        path[PLACES, stage] = 0
+    for place in range(size):
+        node = window.nodes[place + 1]
+        stage = window.runners[node.runner].stage
+        while stage < length and not precedes(window, place + 1, clock_of(window, path[LABELS, stage])):
+            stage = np.uint32(stage + 1)
+        node.stage = window.runners[node.runner].stage = stage
+        path[PLACES, stage] += 1
+
+
+@kernel
+def splice(window: Window, events: Array, size: int, first: int, end: int, draft: Schedule) -> None:
+    """List in ``draft`` the operations of some events, with the window's in place of a range of them."""
+    extent = window.extent[0]
+    shift = first + extent.size - end
+    for place in range(first):
+        draft.events[place].operation = events[place].operation
+    for place in range(extent.size):
+        draft.events[first + place].operation = window.orders[extent.current, place].operation
+    for place in range(end, size):
+        draft.events[place + shift].operation = events[place].operation
+    draft.totals[0].size = size + shift

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd.search.jit import entry_point, inline
+from lbbd.search.jit import brief_entry_point, inline
 from lbbd.search.network import Array, Network, record
 from lbbd.search.schedule import copy_schedule, rewind, settle
 from lbbd.search.workspace import Frontier, Schedule, new_frontier, new_schedule
@@ -42,7 +42,7 @@ def new_crucible(network: Network) -> Crucible:
     )
 
 
-@entry_point
+@brief_entry_point
 def fuse(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
     """Improve ``base`` with what is better in ``donor``. Both are valid, and ``base`` stays so."""
     _link_collisions(network, crucible, base, donor)

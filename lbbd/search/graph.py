@@ -5,7 +5,7 @@ import numpy as np
 from lbbd.search.jit import inline, kernel
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.rows import charge, price
-from lbbd.search.simd import max_plus, maximum
+from lbbd.search.simd import max_plus, maximum_with
 from lbbd.search.workspace import BASELINE, LATENESS, NOBODY, Window
 
 
@@ -20,7 +20,7 @@ def evaluate(network: Network, window: Window, order: int, size: int) -> float:
     _sweep_forward(network, window, order, size)
     _close_held_gaps(network, window)
     _sweep_backward(network, window, order, size)
-    window.extent[0].work += 2 * size + len(window.tracks) // 4 + 10
+    window.extent[0].work += size * (window.extent[0].tail_width + 192) // 128 + len(window.tracks) // 4 + 10
     return price(window, window.extent[0].fixed_rows + LATENESS)
 
 
@@ -57,17 +57,18 @@ def _sweep_forward(network: Network, window: Window, order: int, size: int) -> N
                 gap = window.gaps[track.gap]
                 if track.runner != who:
                     time = max(time, gap.opens)
-                    maximum(clocks, width, number, clock, gap.opener)
+                    maximum_with(clocks, width, number, clock, gap.opener, who, number)
                     clock = number
                 _occupy(window, track, gap, number, resource_rows + resource)
             track.user, track.runner = index, who
         if clock != number:
-            maximum(clocks, width, number, clock, clock)
-        clocks[np.uint64(number * width + who)] = number
+            maximum_with(clocks, width, number, clock, clock, who, number)
         arcs = _release(network, window, previous, index, number, time, arcs)
         before, node = window.nodes[runner.node], window.nodes[number]
         before.next, before.duration = number, previous.duration
         node.time, node.runner, node.end_arc = time, who, arcs
+        node.is_source = (time > runner.time + previous.duration) | (runner.node == NOBODY)
+        node.is_charged = (operation.first_component < operation.end_component) | (operation.start_ub < NEVER)
         runner.operation, runner.time, runner.node = index, time, number
 
 
@@ -130,5 +131,7 @@ def _sweep_backward(network: Network, window: Window, order: int, size: int) -> 
                 source, lag = number, 0.0
         if source != number:
             max_plus(tails, width, number, source, lag, source, lag)
-        charge(network, window, number, network.operations[window.orders[order, place].operation], 0)
-        max_plus(tails, width, lateness, lateness, 0, number, node.time - epoch)
+        if node.is_charged:
+            charge(network, window, number, network.operations[window.orders[order, place].operation], 0)
+        if node.is_source:  # Any other node's lateness is counted at its runner's node before.
+            max_plus(tails, width, lateness, lateness, 0, number, node.time - epoch)

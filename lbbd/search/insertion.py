@@ -14,12 +14,14 @@ from lbbd.search.chance import uniform
 from lbbd.search.jit import inline, kernel
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.rows import lane_at, precedes, price
-from lbbd.search.schedule import component_cost
+from lbbd.search.schedule import event_cost
 from lbbd.search.simd import max_plus, maximum
 from lbbd.search.workspace import COEFFS, INCREMENTS, LATENESS, TRIAL, Window
 
 NEW = -1
 """In ``Window.inherited``: the operation acquires this resource, and does not keep it from the last."""
+HASTE = 1e-3
+"""Of two labels that cost the same the earlier ranks first, by this share of the price of a delay."""
 
 
 class Request(NamedTuple):
@@ -30,7 +32,6 @@ class Request(NamedTuple):
     beam: int  # labels kept per operation
     look_back: int  # trains, of those that come first, that the runner may get ahead of on a resource
     selfishness: float  # the weight of its own delay, against 1 for that of the others
-    haste: float  # the price of arriving one unit of time later, to break ties
 
 
 @kernel
@@ -97,52 +98,55 @@ def _extend(network: Network, window: Window, request: Request, parent: int, ind
     left, entered = network.operations[before.operation], network.operations[index]
     trial = np.uint32(len(window.labels) - 1)
     label, bucket = window.labels[trial], window.buckets[index - runner.origin]
-    to_go, is_target = window.reach[index].to_go, index == runner.target
-    ready = max(before.time + left.duration, entered.start_lb)
+    label.operation, label.parent = index, parent
+    ready, is_target = max(before.time + left.duration, entered.start_lb), index == runner.target
     _first_gaps(network, window, request, parent, trial, entered, ready, is_target)
     while True:
         extent.work += 3
-        time = _enter_gaps(window, parent, trial, entered, ready)
-        if time >= NEVER:
+        label.time = _enter_gaps(window, parent, trial, entered, ready)
+        if label.time >= NEVER or _is_blocked(window, parent, left, trial):
             return
-        arrival = time + to_go - extent.epoch
+        arrival = label.time + window.reach[index].to_go - extent.epoch
         own = _own_delay(window, request.runner, before.lateness, arrival)
-        bias = request.haste * arrival
+        haste = HASTE * network.scale[0].delay_weight * arrival
         if (
             before.cost + own > request.limit
-            or before.cost + request.selfishness * own + bias > bucket.cutoff
+            or before.cost + request.selfishness * own + haste > bucket.cutoff
         ):
-            return
-        if _is_blocked(window, parent, left, trial):
-            return
+            return  # Waiting longer would be worse still.
         if not _is_blocked(window, trial, entered, trial) and (
             not is_target or _is_last(window, trial, entered)
         ):
-            lateness = np.int64(before.lateness)
-            if time > before.time + left.duration or parent == 0:
-                lateness = _push(network, window, request.runner, lateness, parent, left, time)
-            label.paid = before.paid
-            if is_target:
-                lateness, own = _arrive(window, request.runner, lateness, arrival), own
-            else:
-                lateness = _push(
-                    network, window, request.runner, lateness, trial, entered, time + entered.duration
-                )
-                label.paid += component_cost(network, entered, time)
-                label.paid += max(0, time - entered.start_ub) * network.scale[0].deadline_weight
-            label.cost = before.cost - before.paid + label.paid
-            if lateness != before.lateness:
-                label.cost = price(window, lateness) + label.paid
-            if is_target:
-                label.cost -= own
-            elif lateness != before.lateness:
-                own = _own_delay(window, request.runner, lateness, arrival)
-            label.rank = label.cost + request.selfishness * own + bias
+            own = _price_trial(network, window, request.runner, trial, arrival, own)
+            label.rank = label.cost + request.selfishness * own + haste
             if label.cost + own <= request.limit and label.rank <= bucket.cutoff:
-                label.operation, label.time, label.parent, label.lateness = index, time, parent, lateness
                 _keep(window, request, trial, index - runner.origin, entered.end_use - entered.first_use)
         if not _next_gaps(window, trial, entered):
             return
+
+
+@inline
+def _price_trial(
+    network: Network, window: Window, runner: int, trial: int, arrival: int, own: float
+) -> float:
+    """Set the trial label's lateness and cost. Return the runner's own delay, which the cost leaves out."""
+    label = window.labels[trial]
+    before = window.labels[label.parent]
+    left, entered = network.operations[before.operation], network.operations[label.operation]
+    lateness = np.int64(before.lateness)
+    if label.time > before.time + left.duration or label.parent == 0:
+        lateness = _push(network, window, runner, lateness, label.parent, left, label.time)
+    if label.operation == window.runners[runner].target:
+        label.cost = price(window, _arrive(window, runner, lateness, arrival)) + before.paid - own
+        label.lateness = before.lateness
+        return own
+    label.lateness = _push(network, window, runner, lateness, trial, entered, label.time + entered.duration)
+    charged = event_cost(network, entered, label.time)
+    label.paid, label.cost = before.paid + charged, before.cost + charged
+    if label.lateness == before.lateness:
+        return own
+    label.cost = price(window, label.lateness) + label.paid
+    return _own_delay(window, runner, label.lateness, arrival)
 
 
 @inline
@@ -255,13 +259,10 @@ def _own_delay(window: Window, runner: int, lateness: int, arrival: int) -> floa
     extent, tails, lane = window.extent[0], window.tails, window.runners[runner].cost_lane
     already = tails[lane_at(window, lateness, lane)]
     late = tails[lane_at(window, extent.end_rows + runner, lane)] + np.float32(arrival)
-    linear = (
-        max(np.float32(0), late - max(already, np.float32(0)))
-        * tails[lane_at(window, extent.fixed_rows + COEFFS, lane)]
-    )
-    return np.float64(
-        linear + ((already < 0) & (late >= 0)) * tails[lane_at(window, extent.fixed_rows + INCREMENTS, lane)]
-    )
+    coeff = tails[lane_at(window, extent.fixed_rows + COEFFS, lane)]
+    increment = tails[lane_at(window, extent.fixed_rows + INCREMENTS, lane)]
+    delay = max(np.float32(0), late - max(already, np.float32(0)))
+    return np.float64(coeff * delay + increment * ((already < 0) & (late >= 0)))
 
 
 @inline
@@ -271,7 +272,7 @@ def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) 
     A bucket holds at most a beam of labels, of which none is both earlier and cheaper than another in
     the same gaps. A label that was dropped has an infinite rank.
     """
-    extent, label, bucket = window.extent[0], window.labels[trial], window.buckets[offset]
+    label, bucket = window.labels[trial], window.buckets[offset]
     first = np.uint32(offset * request.beam)
     worst, worst_rank, second_rank = first, -np.inf, -np.inf
     for slot in range(first, first + bucket.size):
@@ -294,16 +295,23 @@ def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) 
         bucket.size += 1
     if bucket.size == request.beam:
         bucket.cutoff = max(second_rank, label.rank)
+    _store(window, trial, worst, uses)
+
+
+@inline
+def _store(window: Window, trial: int, slot: int, uses: int) -> None:
+    """Copy the trial label into a slot. If it pushed nobody, it shares its parent's row of lateness."""
+    extent, label = window.extent[0], window.labels[trial]
     if label.lateness == extent.fixed_rows + TRIAL:
         max_plus(
-            window.tails, extent.tail_width, extent.label_rows + worst, label.lateness, 0, label.lateness, 0
+            window.tails, extent.tail_width, extent.label_rows + slot, label.lateness, 0, label.lateness, 0
         )
-        label.lateness = extent.label_rows + worst
-    window.labels[worst] = label
+        label.lateness = extent.label_rows + slot
+    window.labels[slot] = label
     clock = clock_of(window, trial)
-    maximum(window.clocks, extent.clock_width, clock_of(window, worst), clock, clock)
+    maximum(window.clocks, extent.clock_width, clock_of(window, slot), clock, clock)
     for place in range(uses):
-        window.label_gaps[worst, place] = window.label_gaps[trial, place]
+        window.label_gaps[slot, place] = window.label_gaps[trial, place]
 
 
 @inline

@@ -11,7 +11,7 @@ from lbbd.search.compilation import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so reference counting (`_nrt`), which costs more than their work, can go.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -25,8 +25,17 @@ def inline(function: Function) -> Function:
 
 
 def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it with all that it calls."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    """Compile a function that Python calls, and that lets other threads run meanwhile."""
+    return _cached(function, nogil=True)
+
+
+def brief_entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and that is over sooner than it could win the GIL back."""
+    return _cached(function, nogil=False)
+
+
+def _cached(function: Function, nogil: bool) -> Function:
+    dispatcher = numba.njit(nogil=nogil, **_OPTIONS)(function)
     if cache_folder() is not None and not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)

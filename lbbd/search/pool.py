@@ -8,6 +8,7 @@ import numpy as np
 from lbbd.incumbent import Incumbent
 from lbbd.model import Event, Solution
 from lbbd.search.construction import can_pin
+from lbbd.search.crossover import cross, new_junctions
 from lbbd.search.fusion import fuse, new_crucible
 from lbbd.search.network import Array, Network, Units
 from lbbd.search.schedule import copy_schedule, settle
@@ -17,6 +18,7 @@ LONGEST_SILENCE = 0.5
 """The most seconds for which a better schedule is kept from the incumbent."""
 PATIENCE = 40
 """An offer is verified in Python, so the next one waits this many times as long as the last one took."""
+GOOD_START = 1.02
 EVENTS_PER_STEP = 500
 """Without the clock, offers are a step apart for every so many events."""
 
@@ -31,12 +33,20 @@ class Pool:
         self._units = units
         self._uses_clock = uses_clock
         self._crucible = new_crucible(network)
+        self._junctions = new_junctions(network)
+        self._rival = new_schedule(network)
         self._lock = threading.Lock()
         self._exchanging = threading.Lock()
+        self._start_cost = np.inf
         self._seen: Solution | None = None
         self._offered = np.inf
         self._steps = 0
         self._next_offer = 0.0
+
+    @property
+    def has_good_start(self) -> bool:
+        """Tell whether the search began with a schedule that it has hardly improved, and so should not melt."""
+        return self._start_cost <= GOOD_START * self.best.cost
 
     def contribute(self, schedule: Schedule) -> None:
         """Take from a schedule whatever improves the best."""
@@ -48,24 +58,29 @@ class Pool:
             else:
                 copy_schedule(schedule, self.best)
 
+    def merge(self, schedule: Schedule) -> None:
+        """Contribute a schedule that improves on an older best, so that both improvements may add up."""
+        if schedule.is_valid:
+            with self._lock:
+                copy_schedule(self.best, self._rival)
+                cross(self._network, self._junctions, self._rival, schedule)
+                fuse(self._network, self._crucible, self.best, schedule)
+                fuse(self._network, self._crucible, self.best, self._rival)
+
     def copy_to(self, schedule: Schedule) -> None:
         with self._lock:
             copy_schedule(self.best, schedule)
 
-    def regrets(self) -> Array:
-        """Return what each delayed train pays in the best schedule, above its cost when alone."""
-        regrets = self.best.train_costs - self._network.trains["least_cost"]
-        return regrets[regrets > 0]
-
-    def adopt(self) -> bool:
-        """Take in the incumbent's schedule if it came from elsewhere. Return whether it was better."""
+    def adopt(self) -> None:
+        """Take in the incumbent's schedule, if it came from elsewhere."""
         solution = self._incumbent.solution
         if solution is None or solution is self._seen or not self._exchanging.acquire(blocking=False):
-            return False
+            return
         try:
-            self._seen, before = solution, self.best.cost
+            self._seen, is_start = solution, not self.best.is_valid
             self.contribute(self._to_schedule(solution))
-            return self.best.cost < before
+            if is_start:
+                self._start_cost = self.best.cost
         finally:
             self._exchanging.release()
 
@@ -102,7 +117,7 @@ class Pool:
         return tuple(map(Event._make, zip(times, trains.tolist(), operations.tolist(), strict=True)))
 
     def _to_schedule(self, solution: Solution) -> Schedule:
-        """Return the earliest schedule in a solution's order, with the pinned entries first if they can be."""
+        """Return the earliest schedule in a solution's order, with pinned entries first if that is free."""
         entries = self._network.trains["outside"] + 1
         first_of = entries.tolist()
         order = np.array([first_of[train] + operation for _, train, operation in solution.events], np.uint32)

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from lbbd.search.jit import entry_point, inline, kernel
+from lbbd.search.jit import brief_entry_point, inline, kernel
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.workspace import Frontier, Schedule
 
 
 @inline
-def component_cost(network: Network, operation: Array, time: int) -> float:
-    """Return what the objective charges for starting an operation at a time."""
+def event_cost(network: Network, operation: Array, time: int) -> float:
+    """Return the cost of starting an operation at a time, with a steep price on a missed ``start_ub``."""
     cost = 0.0
+    if time > operation.start_ub:
+        cost = (time - operation.start_ub) * network.scale[0].deadline_weight
     for index in range(operation.first_component, operation.end_component):
         component = network.components[index]
         if time >= component.threshold:
@@ -24,6 +26,7 @@ def rewind(network: Network, frontier: Frontier) -> None:
     for train in range(len(network.trains)):
         state = frontier.trains[train]
         state.operation, state.time, state.cost = network.trains[train].outside, 0, 0.0
+        state.culprit, state.longest_wait = train, 0
     for index in range(len(frontier.resources)):
         resource = frontier.resources[index]
         resource.user, resource.train = len(network.operations) - 1, len(network.trains)
@@ -48,6 +51,8 @@ def advance(network: Network, frontier: Frontier, events: Array, first: int, end
             if resource.train != operation.train:
                 if resource.held:
                     return NEVER
+                if resource.free_at - ready > train.longest_wait:
+                    _blame(frontier, train, resource.train, resource.free_at - ready)
                 time = max(time, resource.free_at)
             resource.user, resource.train, resource.held = event.operation, operation.train, True
         for use in range(previous.first_use, previous.end_use):
@@ -56,21 +61,29 @@ def advance(network: Network, frontier: Frontier, events: Array, first: int, end
             resource.held = resource.user == event.operation
         event.time, event.previous, event.waited = time, train.operation, time > ready
         train.operation, train.time = event.operation, time
-        train.cost += component_cost(network, operation, time)
+        train.cost += event_cost(network, operation, time)
         if time > operation.start_ub:
             overdue = min(overdue + time - operation.start_ub, NEVER - 1)
     return overdue
 
 
-@entry_point
+@inline
+def _blame(frontier: Frontier, train: Array, blocker: int, wait: int) -> None:
+    """Record a train's longest wait. A blocker that waited about as long passes the blame on."""
+    ahead = frontier.trains[blocker]
+    train.longest_wait, train.culprit = wait, ahead.culprit if 2 * ahead.longest_wait > wait else blocker
+
+
+@brief_entry_point
 def settle(network: Network, frontier: Frontier, schedule: Schedule) -> None:
     """Time, price and sort a complete list of events. Its cost is infinite if its order is impossible."""
     totals = schedule.totals[0]
     rewind(network, frontier)
     totals.overdue = advance(network, frontier, schedule.events, np.int64(0), totals.size)
-    totals.cost = np.inf if totals.overdue == NEVER else totals.overdue * network.scale[0].deadline_weight
+    totals.cost = np.inf if totals.overdue == NEVER else 0.0
     for train in range(len(network.trains)):
         schedule.train_costs[train] = frontier.trains[train].cost
+        schedule.culprits[train] = frontier.trains[train].culprit
         totals.cost += frontier.trains[train].cost
     sort_by_time(schedule.events, np.int64(0), totals.size, frontier.spare)
 
@@ -103,10 +116,11 @@ def _merge(events: Array, first: int, middle: int, end: int, spare: Array) -> No
             left += 1
 
 
-@entry_point
+@brief_entry_point
 def copy_schedule(source: Schedule, target: Schedule) -> None:
     for place in range(source.totals[0].size):
         target.events[place] = source.events[place]
     for train in range(len(source.train_costs)):
         target.train_costs[train] = source.train_costs[train]
+        target.culprits[train] = source.culprits[train]
     target.totals[0] = source.totals[0]

@@ -5,9 +5,9 @@ overlap and remainders than on the work. LLVM splits these vectors to fit whatev
 Row ``k`` of a flat array starts at ``k * width``, and ``width`` is a positive whole number of vectors.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
@@ -51,6 +51,25 @@ def maximum(_: Any, rows: Any, width: Any, out: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def maximum_with(_: Any, rows: Any, width: Any, out: Any, a: Any, b: Any, lane: Any, value: Any) -> Any:
+    """Like `maximum`, but set one lane to a value. Storing it apart would stall the next load of the row."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        _, _, out, a, b, lane, value = arguments
+        numbers = ir.Constant(_CLOCKS, list(range(CLOCKS_PER_VECTOR)))
+        with _each_vector(context, builder, signature, arguments, _CLOCKS) as at:
+            left, right = builder.load(at(a), align=2), builder.load(at(b), align=2)
+            larger = builder.select(builder.icmp_unsigned(">", left, right), left, right)
+            place = builder.trunc(builder.sub(lane, at.lane), _CLOCKS.element)
+            is_lane = builder.icmp_unsigned("==", numbers, _broadcast(builder, place, _CLOCKS))
+            builder.store(
+                builder.select(is_lane, _broadcast(builder, value, _CLOCKS), larger), at(out), align=2
+            )
+
+    return types.void(rows, _INDEX, _INDEX, _INDEX, _INDEX, _INDEX, types.uint16), generate
+
+
+@intrinsic
 def total_cost(_: Any, rows: Any, width: Any, lateness: Any, coeffs: Any, increments: Any) -> Any:
     """Return the sum of ``coeff * lateness + increment`` over the lanes whose lateness is at least 0."""
 
@@ -69,11 +88,25 @@ def total_cost(_: Any, rows: Any, width: Any, lateness: Any, coeffs: Any, increm
     return types.float64(rows, _INDEX, _INDEX, _INDEX, _INDEX), generate
 
 
+class _Cursor(NamedTuple):
+    """A place along the rows. Call it with a row to get the address of that row's vector."""
+
+    builder: Any
+    data: Any
+    width: Any
+    lane: Any
+    vector: ir.VectorType
+
+    def __call__(self, row: Any) -> Any:
+        index = self.builder.add(self.builder.mul(row, self.width), self.lane)
+        return self.builder.bitcast(self.builder.gep(self.data, [index]), self.vector.as_pointer())
+
+
 @contextmanager
 def _each_vector(
     context: Any, builder: Any, signature: Any, arguments: Any, vector: ir.VectorType
-) -> Iterator[Callable[[Any], Any]]:
-    """Emit a loop along the rows, and yield a function from a row to the address of its current vector."""
+) -> Iterator[_Cursor]:
+    """Emit a loop along the rows, a vector at a time."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     width = arguments[1]
     before, body, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
@@ -82,21 +115,25 @@ def _each_vector(
     lane = builder.phi(width.type)
     lane.add_incoming(width.type(0), before)
 
-    def at(row: Any) -> Any:
-        address = builder.gep(data, [builder.add(builder.mul(row, width), lane)])
-        return builder.bitcast(address, vector.as_pointer())
-
-    yield at
+    yield _Cursor(builder, data, width, lane, vector)
     following = builder.add(lane, width.type(vector.count))
     lane.add_incoming(following, builder.block)
-    # An inequality keeps the count of turns hidden, or LLVM would unroll a loop of two or three.
-    builder.cbranch(builder.icmp_unsigned("!=", following, width), body, after)
+    repeat = builder.cbranch(builder.icmp_unsigned("<", following, width), body, after)
+    repeat.set_metadata("llvm.loop", _never_unroll(builder.module))
     builder.position_at_end(after)
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
-    single = builder.insert_element(ir.Constant(_TAILS, None), value, ir.IntType(32)(0))
-    return _shuffle(builder, single, [0] * TAILS_PER_VECTOR)
+def _never_unroll(module: ir.Module) -> Any:
+    """Return the hint that keeps LLVM from unrolling a loop, which here turns only two or three times."""
+    hint = module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.disable")])
+    loop = ir.MDValue(module, [], name=str(len(module.metadata)))
+    loop.operands = (loop, hint)  # LLVM knows a loop's hints by a node that starts with itself.
+    return loop
+
+
+def _broadcast(builder: Any, value: Any, vector: ir.VectorType = _TAILS) -> Any:
+    single = builder.insert_element(ir.Constant(vector, None), value, ir.IntType(32)(0))
+    return _shuffle(builder, single, [0] * vector.count)
 
 
 def _add_lanes(builder: Any, vector: Any) -> Any:

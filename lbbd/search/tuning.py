@@ -4,20 +4,71 @@ from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    beam: int = 8
-    look_back: int = 2
-    shortest: float = 0.2
-    longest: float = 2.0
-    stay: float = 40.0
-    second: float = 0.85
-    further: float = 0.6
-    selfish: float = 2.0
-    haste: float = 1e-3
-    idle_urge: float = 0.05
-    wait_focus: float = 8.0
-    hot: float = 0.3
-    cold: float = 0.02
-    a: float = 0.0
-    b: float = 0.0
-    c: float = 0.0
-    d: float = 0.0
+    """Where two numbers bound a range, each use draws from it anew, with a uniform logarithm.
+
+    A *span* is the number of events that happen during one typical journey. *Work* is counted by the
+    kernels, at about 20 ns a unit. Temperatures are shares of what a delayed train typically pays.
+    """
+
+    # Rounds
+    narrowest_region: float  # spans
+    widest_region: float
+    least_effort: float  # work per event of the region
+    effort_growth: float  # the most effort, as a share of the work per event so far
+    least_heat: float
+    most_heat: float
+    cold: float
+    # Windows
+    journeys: float  # the share that cover whole journeys
+    journey_margin: float  # spans
+    shortest_window: float  # spans
+    longest_window: float
+    stay: float  # the work on a window's moves, as a multiple of the work to open it
+    # Moves
+    suspicion: float  # the odds that a move starts from the train that the window was cut for
+    families: float  # the share that remove a culprit and its victims
+    second: float  # the chance to remove a second train
+    further: float  # the chance to remove one more after that
+    selfishness: float  # from 1 / this to this
+    beam: int
+    look_back: int
+
+
+SPARSE = Tuning(
+    narrowest_region=3.0,
+    widest_region=20.0,
+    least_effort=400.0,
+    effort_growth=0.06,
+    least_heat=0.1,
+    most_heat=0.8,
+    cold=0.04,
+    journeys=0.8,
+    journey_margin=0.1,
+    shortest_window=0.5,
+    longest_window=3.0,
+    stay=3.0,
+    suspicion=0.6,
+    families=0.5,
+    second=0.85,
+    further=0.75,
+    selfishness=3.0,
+    beam=24,
+    look_back=3,
+)
+"""For traffic in which most trains run on time. The gains lie in a few large changes of who yields."""
+
+DENSE = SPARSE._replace(
+    narrowest_region=0.9,
+    widest_region=2.5,
+    effort_growth=0.08,
+    least_heat=0.4,
+    most_heat=1.0,
+    journeys=0.1,
+    stay=10.0,
+    suspicion=0.3,
+    families=0.1,
+    further=0.55,
+    selfishness=2.0,
+    look_back=2,
+)
+"""For traffic in which most trains are delayed. The gains lie in very many small changes."""

@@ -30,7 +30,7 @@ FARTHEST = 20_000
 
 
 @kernel
-def clear(network: Network, window: Window) -> None:
+def clear(window: Window) -> None:
     """Leave the window with no runner and no event."""
     extent = window.extent[0]
     for index in range(1, extent.runners):

@@ -10,7 +10,7 @@ TAILS_PER_VECTOR = 16
 CLOCKS_PER_VECTOR = 32
 MOST_NODES = 65_000
 """A clock holds the number of a node in 16 bits."""
-MOST_LANES = 256
+MOST_LANES = 512
 WIDEST_BEAM = 32
 
 NOBODY = 0
@@ -26,7 +26,7 @@ COEFFS, INCREMENTS, BASELINE, LATENESS, TRIAL, FIXED_ROWS = range(6)
 
 EVENT = record(times="time", indices="operation previous waited")
 TOTALS = record(times="size overdue", reals="cost")
-TRAIN_STATE = record(times="time", reals="cost", indices="operation")
+TRAIN_STATE = record(times="time longest_wait", reals="cost", indices="operation culprit")
 RESOURCE_STATE = record(times="free_at", indices="user train held")
 
 
@@ -38,6 +38,7 @@ class Schedule(NamedTuple):
 
     events: Array
     train_costs: Array
+    culprits: Array  # by train: the one at the root of its longest wait
     totals: Array
 
     @property
@@ -62,25 +63,26 @@ class Frontier(NamedTuple):
 
 
 EXTENT = record(
-    times="epoch size runners cost_lanes tail_width clock_width work moves"
+    times="region_start region_end span epoch size runners cost_lanes tail_width clock_width work moves"
     " most_runners most_cost_lanes fixed_rows resource_rows end_rows label_rows train_rows",
-    reals="cost",
-    indices="current",
+    reals="cost typical_regret mean_gap",
+    indices="current suspect is_culprit",
 )
 RUNNER = record(
     times="origin_time time",
     reals="urge",
-    indices="train origin target cost_lane absent operation node stage",
+    indices="train origin target cost_lane culprit absent operation node stage",
 )
 STEP = record(indices="operation runner")
-NODE = record(times="time", reals="duration", indices="runner next end_arc stage")
+NODE = record(times="time", reals="duration", indices="runner next end_arc stage is_source is_charged")
 TRACK = record(
-    times="first_opens", indices="first_gap first_user first_runner gap user runner hint next_train"
+    times="first_opens",
+    indices="first_gap first_user first_runner gap user runner hint next_train in_corridor",
 )
 GAP = record(times="opens", reals="lag", indices="opener closer")
 LABEL = record(times="time", reals="cost paid rank", indices="operation parent lateness")
 BUCKET = record(reals="cutoff", indices="size")
-PROGRESS = record(times="placed frozen")
+PROGRESS = record(times="placed frozen", reals="selfishness")
 REACH = record(times="earliest to_go")
 
 
@@ -111,6 +113,9 @@ class Window(NamedTuple):
     inherited: Array  # by use
     path: Array
     closeness: Array
+    is_chosen: Array  # by train: whether the window is cut for it
+    marks: Array  # by resource, and then by train
+    sides: Array  # by event
     removed: Array
     random: Array
 
@@ -118,7 +123,8 @@ class Window(NamedTuple):
 def new_schedule(network: Network) -> Schedule:
     """Return room for a schedule, with an infinite cost."""
     totals = np.array([(0, 0, np.inf)], TOTALS)
-    return Schedule(np.zeros(len(network.operations), EVENT), np.zeros(len(network.trains)), totals)
+    events, trains = np.zeros(len(network.operations), EVENT), len(network.trains)
+    return Schedule(events, np.zeros(trains), np.zeros(trains, np.uint32), totals)
 
 
 def new_frontier(network: Network) -> Frontier:
@@ -175,6 +181,9 @@ def new_window(network: Network, seed: np.random.SeedSequence) -> Window:
         buckets=np.zeros(longest, BUCKET),
         inherited=np.zeros(widest, np.int64),
         path=np.zeros((2, longest + 1), np.uint32),
+        is_chosen=np.zeros(len(trains), np.bool_),
+        marks=np.zeros(len(trains) + resources, np.bool_),
+        sides=np.zeros(len(operations), np.uint8),
         closeness=np.zeros((runners, runners)),
         removed=np.zeros(runners, np.uint32),
         random=seed.generate_state(1, np.uint64),
