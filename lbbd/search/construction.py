@@ -1,7 +1,7 @@
 """Makes a first schedule by inserting the trains one by one, in order of departure.
 
-Operations that can be over before a train's departure are frozen, so each insertion sees only the traffic of its own time,
-and the whole takes time in proportion to the length of the day.
+Operations that can be over before a train's departure are frozen. So each insertion sees only the traffic
+of its own time, and the whole takes time in proportion to the length of the day.
 """
 
 import numpy as np
@@ -144,7 +144,7 @@ def _open(
     train: int,
     floor: int,
 ) -> bool:
-    """Open a window with the train as runner 1, from ``floor`` to the end; or from later, if that is too much."""
+    """Open a window with the train as runner 1, from ``floor`` to the end, or from as soon as fits."""
     events, size = schedule.events, schedule.totals[0].size
     first = state.frozen
     while first < size and events[first].time + network.operations[events[first].operation].duration < floor:

@@ -19,6 +19,7 @@ LONGEST_SILENCE = 0.5
 PATIENCE = 40
 """An offer is verified in Python, so the next one waits this many times as long as the last one took."""
 GOOD_START = 1.02
+"""A start is good while it costs at most this many times the best."""
 EVENTS_PER_STEP = 500
 """Without the clock, offers are a step apart for every so many events."""
 
@@ -45,7 +46,7 @@ class Pool:
 
     @property
     def has_good_start(self) -> bool:
-        """Tell whether the search began with a schedule that it has hardly improved, and so should not melt."""
+        """Tell whether the search was given a schedule that is hard to improve, and too good to melt."""
         return self._start_cost <= GOOD_START * self.best.cost
 
     def contribute(self, schedule: Schedule) -> None:
