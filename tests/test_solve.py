@@ -1,5 +1,4 @@
 import gc
-import itertools
 import math
 import os
 import signal
@@ -225,8 +224,8 @@ def assert_fails_with_a_schedule(**options):
 
 @pytest.mark.parametrize("hook", HOOKS)
 def test_a_failing_observer_gives_the_best_schedule_with_the_error(hook, backend):
-    calls = itertools.count()
-    faulty = observer(hook, lambda *_: fail() if next(calls) else None)
+    warm_start = one_at_a_time(ENDLESS)
+    faulty = observer(hook, lambda news, *_: None if news == warm_start else fail())
     assert_fails_with_a_schedule(method="benders", backend=backend, observers=[faulty])
 
 
