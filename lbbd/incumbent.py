@@ -19,6 +19,7 @@ class Incumbent:
         self.time_limit = time_limit
         self.solution: Solution | None = None
         self.cost: int | None = None
+        self.improved_at = 0.0
         self.bound = 0
         self.infeasible = False
         self.culprits: tuple[int, ...] = ()
@@ -52,6 +53,7 @@ class Incumbent:
             if self.cost is not None and cost >= self.cost:
                 return False
             self.solution, self.cost = Solution(events, cost), cost
+            self.improved_at = self.elapsed
             self._record()
             self.on_schedule(self.solution)
         return True

@@ -20,7 +20,7 @@ logger = logging.getLogger("lbbd")
 _HEAD_START = 0.15
 """Seconds for the master alone. A small problem is proven before the kernels would have loaded."""
 _NAP = 0.01
-_SECONDS_PER_WORK = 0.0005
+_SECONDS_PER_WORK = 0.001
 _SECONDS_PER_STEP = 0.02
 
 

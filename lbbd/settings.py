@@ -34,8 +34,10 @@ class Settings:
         path lifted over routes.
     running_alone_rows, single_precedence_rows, two_cycle_rows, fixed_order_rows
         The families of rows that need no candidate.
+    fractional_cuts
+        Whether the lazy loop also rounds fractional solutions, and adds the cuts that they violate.
     mixing_cuts
-        Whether the lazy loop combines cost cuts against the fractional solutions of its root.
+        Whether the lazy loop combines cost cuts against fractional solutions.
     groups
         Whether independent groups of trains get a master each. ``"auto"`` decides from the problem.
     search
@@ -52,6 +54,7 @@ class Settings:
     single_precedence_rows: bool = True
     two_cycle_rows: bool = True
     fixed_order_rows: bool = True
+    fractional_cuts: bool = True
     mixing_cuts: bool = True
     groups: Literal["auto", "on", "off"] = "auto"
     search: bool = True

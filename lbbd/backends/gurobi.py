@@ -9,11 +9,14 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
-from lbbd.backends.protocol import BackendError, Callbacks, LicenceError, Outcome, Program, Row
+from lbbd.backends.protocol import BackendError, Callbacks, LicenceError, Outcome, Program, Row, Variable, true_infinity
+import os
+X = dict(kv.split('=') for kv in os.environ.get('X', '').split())
 
-_FEWEST_SPARES = 400
+_FIRST_SPARES = 256
 _EXHAUSTED = (GRB.OPTIMAL, GRB.INFEASIBLE, GRB.CUTOFF)
 _STOPPED = (GRB.TIME_LIMIT, GRB.INTERRUPTED)
+_LICENCE_FAULTS = (GRB.Error.NO_LICENSE, GRB.Error.NETWORK, GRB.Error.JOB_REJECTED, GRB.Error.CLOUD)
 
 
 class Gurobi:
@@ -28,19 +31,21 @@ class Gurobi:
         self, program: Program, callbacks: Callbacks, *, time_limit: float, seed: int = 0, threads: int = 1
     ) -> Outcome:
         deadline = time.perf_counter() + time_limit
-        nodes = 0
+        nodes, spares = 0, _FIRST_SPARES
         try:
             while True:
                 with gp.Model(env=self._licensed_environment()) as model:
-                    tree = _Tree(model, program, callbacks, nodes)
+                    tree = _Tree(model, program, callbacks, nodes, spares)
                     outcome = tree.solve(deadline, seed, threads)
                 if not tree.out_of_spares:
                     return outcome
-                nodes = outcome.nodes
+                nodes, spares = outcome.nodes, 2 * spares
         except gp.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 size = f"{len(program.variables):,} variables and {len(program.rows):,} rows"
                 raise LicenceError(f"the Gurobi licence is too small for a model of {size}") from error
+            if error.errno in _LICENCE_FAULTS:
+                raise _no_licence(error) from error
             raise BackendError(f"Gurobi failed: {error}") from error
 
     def close(self) -> None:
@@ -53,9 +58,12 @@ class Gurobi:
             try:
                 self._environment = gp.Env(params={"OutputFlag": 0})
             except gp.GurobiError as error:
-                cause = " ".join(str(error).split())
-                raise LicenceError(f"Gurobi has no usable licence ({cause})") from error
+                raise _no_licence(error) from error
         return self._environment
+
+
+def _no_licence(error: gp.GurobiError) -> LicenceError:
+    return LicenceError(f"Gurobi has no usable licence ({' '.join(str(error).split())})")
 
 
 class _LazyRows:
@@ -84,7 +92,7 @@ class _LazyRows:
 class _Tree:
     """One branch-and-cut tree. It is given up when the spare binaries run out."""
 
-    def __init__(self, model: gp.Model, program: Program, callbacks: Callbacks, earlier_nodes: int) -> None:
+    def __init__(self, model: gp.Model, program: Program, callbacks: Callbacks, earlier_nodes: int, spares: int) -> None:
         self.out_of_spares = False
         self._model, self._program, self._callbacks = model, program, callbacks
         self._earlier_nodes = earlier_nodes
@@ -92,13 +100,13 @@ class _Tree:
         self._stopping = False
         self._cutoff = callbacks.cutoff()
         self._lazy_rows = _LazyRows()
+        self._row_count = len(program.rows)
+        variables = program.variables + [Variable(branch_first=True)] * (spares if callbacks.lazy else 0)
         self._columns = [
-            model.addVar(lower, upper, cost, GRB.INTEGER if integer else GRB.CONTINUOUS)
-            for lower, upper, cost, integer in program.variables
+            model.addVar(each.lower, each.upper, each.cost, GRB.INTEGER if each.integer else GRB.CONTINUOUS)
+            for each in variables
         ]
-        if callbacks.lazy:
-            spares = max(_FEWEST_SPARES, len(self._columns) // 3)
-            self._columns += [model.addVar(vtype=GRB.BINARY) for _ in range(spares)]
+        if "nopri" not in X: model.setAttr("BranchPriority", self._columns, [int(each.branch_first) for each in variables])
         self._objective = {column: each.cost for column, each in enumerate(program.variables) if each.cost}
         for row in program.rows:
             for expression, sense, side in self._inequalities(row):
@@ -112,7 +120,7 @@ class _Tree:
         settings.IntFeasTol = 1e-6
         settings.Cutoff = min(self._cutoff, GRB.INFINITY)
         if self._callbacks.lazy:
-            settings.LazyConstraints = 1
+            settings.LazyConstraints = settings.PreCrush = 1
             settings.DualReductions = settings.Symmetry = 0
             settings.Heuristics = 0
         model.optimize(self._guarded_callback)
@@ -143,7 +151,7 @@ class _Tree:
 
     def _bound(self) -> float:
         # The attribute is missing when the solve stopped before the root.
-        return getattr(self._model, "ObjBound", -math.inf) if self._model.IsMIP else -math.inf
+        return true_infinity(getattr(self._model, "ObjBound", -math.inf)) if self._model.IsMIP else -math.inf
 
     def _guarded_callback(self, model: gp.Model, where: int) -> None:
         if self._stopping:
@@ -163,15 +171,15 @@ class _Tree:
             else:
                 callbacks.found(values)
             self._poll(model.cbGet(codes.MIPSOL_OBJBND), model.cbGet(codes.MIPSOL_NODCNT))
-        elif where == codes.MIPNODE and callbacks.lazy and callbacks.cutoff() < self._cutoff:
-            self._impose_cutoff()
+        elif where == codes.MIPNODE and callbacks.lazy and model.cbGet(codes.MIPNODE_STATUS) == GRB.OPTIMAL:
+            self._tighten(model.cbGetNodeRel(self._columns))
         elif where == codes.MIP:
             self._poll(model.cbGet(codes.MIP_OBJBND), model.cbGet(codes.MIP_NODCNT))
         elif where in (codes.PRESOLVE, codes.SIMPLEX, codes.BARRIER):
             self._poll(-math.inf, 0)
 
     def _poll(self, bound: float, nodes: float) -> None:
-        if not self._stopping and self._callbacks.poll(bound, self._earlier_nodes + int(nodes)):
+        if not self._stopping and self._callbacks.poll(true_infinity(bound), self._earlier_nodes + int(nodes)):
             self._stop()
 
     def _stop(self) -> None:
@@ -181,31 +189,42 @@ class _Tree:
     def _reject(self, values: Sequence[float]) -> None:
         """Separate until a row is violated: a spare that becomes a column brings a value of its own."""
         program = self._program
-        if self._callbacks.cutoff() < self._cutoff:
-            self._impose_cutoff()
+        self._follow_cutoff()
         violated = self._lazy_rows.violated(values)
         for row in violated:
             self._add_lazily(row)
-        while not violated:
-            columns, rows = len(program.variables), len(program.rows)
+        while not violated and not self._stopping:
+            columns = len(program.variables)
             self._callbacks.separate(values[:columns])
-            if len(program.variables) > len(values):
-                self.out_of_spares = True
-                self._stop()
-                return
-            for row in program.rows[rows:]:
-                self._lazy_rows.append(row)
-                self._add_lazily(row)
-            violated = [row for row in program.rows[rows:] if row.is_violated(values)]
+            violated = [row for row in self._take_new_rows() if row.is_violated(values)]
             if not violated and len(program.variables) == columns:
                 raise BackendError("a candidate was neither cut off nor extended")
 
-    def _impose_cutoff(self) -> None:
+    def _tighten(self, values: Sequence[float]) -> None:
+        for row in self._callbacks.tighten(values[: len(self._program.variables)]):
+            for inequality in self._inequalities(row):
+                self._model.cbCut(*inequality)
+        self._take_new_rows()
+        self._follow_cutoff()
+
+    def _take_new_rows(self) -> list[Row]:
+        if len(self._program.variables) > len(self._columns):
+            self.out_of_spares = True
+            self._stop()
+            return []
+        rows, self._row_count = self._program.rows[self._row_count :], len(self._program.rows)
+        for row in rows:
+            self._lazy_rows.append(row)
+            self._add_lazily(row)
+        return rows
+
+    def _follow_cutoff(self) -> None:
         """Gurobi's Cutoff parameter cannot change in mid-solve, so a row stands in for it."""
-        self._cutoff = self._callbacks.cutoff()
-        row = Row(self._objective, upper=self._cutoff)
-        self._lazy_rows.append(row)
-        self._add_lazily(row)
+        if self._callbacks.cutoff() < self._cutoff:
+            self._cutoff = self._callbacks.cutoff()
+            row = Row(self._objective, upper=self._cutoff)
+            self._lazy_rows.append(row)
+            self._add_lazily(row)
 
     def _add_lazily(self, row: Row) -> None:
         for expression, sense, side in self._inequalities(row):

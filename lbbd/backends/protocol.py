@@ -13,6 +13,7 @@ class Variable(NamedTuple):
     upper: float = 1.0
     cost: float = 0.0
     integer: bool = True
+    branch_first: bool = False
 
 
 class Row(NamedTuple):
@@ -61,7 +62,10 @@ class Callbacks:
         raise NotImplementedError
 
     def tighten(self, values: Sequence[float]) -> list[Row]:
-        """Return rows that cut off a fractional solution of a lazy solve. The backend may drop them."""
+        """Cut off a fractional solution of a lazy solve, if that is easy.
+
+        Rows that are appended to the program stay, and the backend may drop those that are returned.
+        """
         return []
 
     def found(self, values: Sequence[float]) -> None:
@@ -75,14 +79,19 @@ class Callbacks:
 class Outcome(NamedTuple):
     """How a solve ended.
 
-    ``finished`` means that the tree is exhausted: ``values`` is optimal or, if it is None, no solution
-    lies below the cutoff. ``bound`` holds for the solutions below the cutoff; it is infinite if there is none.
+    ``finished`` means that the tree is exhausted: no solution below the cutoff beats ``values``, and if that
+    is None there is none. A solution at the cutoff itself may count or not. ``bound`` holds for the solutions below the cutoff; it is infinite if there is none.
     """
 
     finished: bool
     bound: float
     values: Sequence[float] | None
     nodes: int
+
+
+def true_infinity(bound: float) -> float:
+    """Both solvers write infinity as a large finite number."""
+    return bound if abs(bound) < 1e20 else math.copysign(math.inf, bound)
 
 
 class BackendError(RuntimeError):

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program
+from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program, true_infinity
 
 X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
 _AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: candidates then satisfy every row so far
@@ -26,6 +27,13 @@ _LAZY_PARAMETERS = {
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
     "constraints/linear/sepafreq": 1,
+    "separating/maxrounds": 3,
+    "separating/maxroundsroot": 20,
+    # Strong branching pays, but at its default strength it takes half of the time.
+    "branching/relpscost/maxreliable": 2,
+    "branching/relpscost/initcand": 20,
+    "branching/relpscost/maxlookahead": 4,
+    "branching/relpscost/maxproprounds": 0,
 }
 
 
@@ -66,22 +74,28 @@ class _Mirror:
         self._terms: list[Term] = []
         self._row_count = 0
 
-    def update(self, *, in_mid_solve: bool = False) -> None:
-        model = self._model
-        for lower, upper, cost, integer in self._program.variables[len(self.columns) :]:
+    def update(self, *, in_mid_solve: bool = False) -> bool:
+        """Add the program's new columns and rows, and tell whether there were any."""
+        model, program = self._model, self._program
+        variables, rows = program.variables[len(self.columns) :], program.rows[self._row_count :]
+        for lower, upper, cost, integer, branch_first in variables:
             kind = "C" if not integer else "B" if (lower, upper) == (0, 1) else "I"
             name = self._names[len(self.columns)] if self._names else ""
             column = model.addVar(name, kind, _finite(lower), _finite(upper), cost)
             if in_mid_solve:
                 model.addVarLocks(column, 1, 1)
-            if 'zp' in X and self._program.__dict__.get('z',{}).get(len(self.columns)): model.chgVarBranchPriority(column, 1)
+            if branch_first and "nopri" not in X:
+                model.chgVarBranchPriority(column, 1)
             self.columns.append(column)
             self._terms.append(Term(column))
-        for terms, lower, upper in self._program.rows[self._row_count :]:
-            expression = Expr({self._terms[column]: value for column, value in terms.items()})
-            row = ExprCons(expression, _finite(lower), _finite(upper))
-            model.addCons(row, check=not in_mid_solve, removable=in_mid_solve)
-        self._row_count = len(self._program.rows)
+        for terms, lower, upper in rows:
+            if math.isfinite(lower) or math.isfinite(upper):
+                expression = Expr({self._terms[column]: value for column, value in terms.items()})
+                row = ExprCons(expression, _finite(lower), _finite(upper))
+                # A row may leave the LP, but is not "dynamic": SCIP would then forget it for good.
+                model.addCons(row, check=not in_mid_solve, removable=in_mid_solve or "rem" in X)
+        self._row_count += len(rows)
+        return bool(variables or rows)
 
 
 def _finite(value: float) -> float | None:
@@ -95,6 +109,7 @@ class _Tree:
         self._model, self._callbacks = model, callbacks
         self._error: BaseException | None = None
         self._cutoff = math.inf
+        self._transformed: list[pyscipopt.Variable] = []
         self._mirror = _Mirror(model, program)
         self._mirror.update()
 
@@ -126,10 +141,11 @@ class _Tree:
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParams(_LAZY_PARAMETERS)
         exec(os.environ.get("SC", ""))
-        handler = _RejectEverything(list(self._mirror.columns), lambda: self._guarded(self._separate))
-        handler.conssepalp = lambda *_: {'result': self._tighten()}
+        handler = _RejectEverything(
+            list(self._mirror.columns), partial(self._guarded, self._separate), partial(self._guarded, self._tighten)
+        )
         model.includeConshdlr(
-            handler, "lbbd", "", enfopriority=_AFTER_LINEAR_ROWS, chckpriority=_AFTER_LINEAR_ROWS, sepafreq=int(X.get('sepa',1))
+            handler, "lbbd", "", enfopriority=_AFTER_LINEAR_ROWS, chckpriority=_AFTER_LINEAR_ROWS, sepafreq=1
         )
         model.addPyCons(model.createCons(handler, "subproblem"))
 
@@ -143,39 +159,40 @@ class _Tree:
         values = self._best_values() if model.getNSols() else None
         return Outcome(status == "optimal", self._bound(), values, nodes)
 
-    def _guarded(self, action: Callable[[], None]) -> bool:
-        """Run a callback and tell whether it worked. PySCIPOpt would swallow its exception."""
+    def _guarded(self, action: Callable[[], int | None]) -> int | None:
+        """Run a callback, and keep its exception: PySCIPOpt would swallow it, and report "optimal"."""
         if self._error is None:
             try:
-                action()
+                return action()
             except BaseException as error:
                 self._error = error
-        if self._error is not None:
-            self._model.interruptSolve()
-        return self._error is None
+        self._model.interruptSolve()
+        return SCIP_RESULT.CUTOFF  # any answer will do, as the outcome is never looked at
 
-    def _separate(self) -> None:
-        columns = self._mirror.columns
-        self._callbacks.separate([self._model.getSolVal(None, column) for column in columns])
-        self._mirror.update(in_mid_solve=True)
+    def _separate(self) -> int:
+        self._callbacks.separate([self._model.getSolVal(None, column) for column in self._mirror.columns])
+        if not self._mirror.update(in_mid_solve=True):
+            raise BackendError("a candidate was neither cut off nor extended")
         self._poll()
+        return SCIP_RESULT.CONSADDED
 
-    def _tighten(self):
-        model = self._model
-        if not hasattr(self, "_t"): self._t = []
-        self._t += [model.getTransformedVar(c) for c in self._mirror.columns[len(self._t):]]
-        rows = self._callbacks.tighten([c.getLPSol() for c in self._t])
-        infeasible = False
+    def _tighten(self) -> int:
+        model, active = self._model, self._transformed
+        active += [model.getTransformedVar(column) for column in self._mirror.columns[len(active) :]]
+        rows = self._callbacks.tighten([column.getLPSol() for column in active])
+        has_grown = self._mirror.update(in_mid_solve=True)
+        is_node_infeasible = False
         for terms, lower, upper in rows:
-            row = model.createEmptyRowUnspec(lhs=lower, local=False)
+            row = model.createEmptyRowUnspec(lhs=_finite(lower), rhs=_finite(upper), local=False)
             model.cacheRowExtensions(row)
             for column, value in terms.items():
-                model.addVarToRow(row, self._t[column], value)
+                model.addVarToRow(row, active[column], value)
             model.flushRowExtensions(row)
-            infeasible |= model.addCut(row, "force" in X)
-            if "pool" in X: model.addPoolCut(row)
+            is_node_infeasible |= model.addCut(row)
             model.releaseRow(row)
-        return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
+        if is_node_infeasible:
+            return SCIP_RESULT.CUTOFF
+        return SCIP_RESULT.CONSADDED if has_grown else SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
 
     def _poll(self) -> None:
         if self._callbacks.poll(self._bound(), self._model.getNTotalNodes()):
@@ -190,7 +207,7 @@ class _Tree:
 
     def _bound(self) -> float:
         solving = self._model.getStage() >= pyscipopt.SCIP_STAGE.SOLVING
-        return self._model.getDualbound() if solving else -math.inf
+        return true_infinity(self._model.getDualbound()) if solving else -math.inf
 
     def _report_solution(self) -> None:
         self._callbacks.found(self._best_values())
@@ -203,17 +220,25 @@ class _Tree:
 class _RejectEverything(pyscipopt.Conshdlr):
     """The subproblem as a constraint. SCIP allows new rows when it enforces, but not when it checks."""
 
-    def __init__(self, columns: list[pyscipopt.Variable], separate: Callable[[], bool]) -> None:
-        self._columns, self._separate = columns, separate
+    def __init__(
+        self, columns: list[pyscipopt.Variable], separate: Callable[[], int | None], tighten: Callable[[], int | None]
+    ) -> None:
+        self._columns, self._separate, self._tighten = columns, separate, tighten
 
     def conscheck(self, *_: Any) -> dict[str, Any]:
         return {"result": SCIP_RESULT.INFEASIBLE}
 
-    def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.CONSADDED if self._separate() else SCIP_RESULT.CUTOFF}
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        return {"result": self._tighten()}
 
-    def consenfops(self, *_: Any) -> dict[str, Any]:
-        return self.consenfolp()
+    def consenfolp(self, constraints: Any, useful: int, is_rejected: bool) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE if is_rejected else self._separate()}
+
+    def consenfops(self, constraints: Any, useful: int, is_rejected: bool, is_too_cheap: bool) -> dict[str, Any]:
+        # A pseudo solution below the node's bound has not been held against the rows.
+        if is_too_cheap:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        return self.consenfolp(constraints, useful, is_rejected)
 
     def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
         # A cut to come may push any column either way.

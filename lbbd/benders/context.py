@@ -27,11 +27,12 @@ class Context:
     ) -> None:
         self.incumbent, self.backend, self.seed = incumbent, backend, seed
         self.formulation = Formulation(incumbent.problem, settings, statistics)
-        self.generators = [*built_in_generators(settings), *extra_generators]
+        self.built_in_generators = built_in_generators(settings)
+        self.generators = [*self.built_in_generators, *extra_generators]
         self.observe: Callable[[Candidate, NamedCuts], None] = lambda candidate, cuts: None
         self.pause: Callable[[], None] = lambda: None
         """Called often. It may lend the thread to the search for a while."""
         self.search: Callable[[Problem, Solution, int], Solution | None] = lambda problem, start, moves: None
         """Tries to beat a schedule of a smaller problem within so many moves, if there is a search."""
         self.work = 0
-        """The effort so far, in a unit that does not depend on the clock, so that runs repeat."""
+        """The effort so far. The unit is about a millisecond, but counted without a clock, so that runs repeat."""

@@ -10,7 +10,7 @@ from lbbd.model import Problem
 from lbbd.result import Statistics
 from lbbd.settings import Settings
 
-_MOST_TRAINS_FOR_ONE_MASTER = 24
+_MOST_TRAINS_FOR_ONE_MASTER = 10
 
 
 def decompose(context: Context) -> None:

@@ -18,7 +18,7 @@ from lbbd.benders.subproblem import Subproblem
 from lbbd.model import Event
 
 _SEVERAL_CYCLES = 8
-_WORK_PER_CANDIDATE = 5  # in nodes, which take about a fifth of the time
+_NODES_PER_CANDIDATE = 5
 _WORST_UNIT_RATIO = 16
 
 
@@ -49,7 +49,7 @@ class BendersLoop(Callbacks):
     def __init__(
         self, context: Context, trains: Iterable[int], goal: Goal, preferences: Preferences | None = None
     ) -> None:
-        settings = context.formulation.settings
+        settings = self._settings = context.formulation.settings
         self.lazy = settings.loop == "lazy"
         self.finished = False
         self.master = Master(context.formulation, trains, goal.limit(), preferences or {})
@@ -96,11 +96,7 @@ class BendersLoop(Callbacks):
         """Solve the subproblem of a candidate, keep its schedule if it is one, and cut it off."""
         context, master = self._context, self.master
         before = master.size
-        candidate = self._subproblem.solve(*master.read(values))
-        limit = self._goal.limit()
-        if candidate.is_feasible and (limit is None or candidate.cost < limit):
-            self._goal.improve(context.formulation.pools.assign_tracks(candidate.events()), candidate.cost)
-
+        candidate = self._time(values)
         cuts = {"conflict": master.decide(candidate.clashes)}
         for generator in context.generators:
             found = context.formulation.learn(generator.name, generator.separate(candidate))
@@ -110,7 +106,7 @@ class BendersLoop(Callbacks):
             cuts["incumbent"] = self._last_resort(candidate)
 
         self._statistics.candidates += 1
-        context.work += _WORK_PER_CANDIDATE
+        self._count_work(_NODES_PER_CANDIDATE)
         cuts = {name: found for name, found in cuts.items() if found}
         context.observe(candidate, cuts)
         return candidate, cuts
@@ -122,8 +118,17 @@ class BendersLoop(Callbacks):
             self.examine(values)
 
     def tighten(self, values: Sequence[float]) -> list[Row]:
-        rows = list(self.master.mixing.separate(values)) if self._context.formulation.settings.mixing_cuts else []
+        """Cut off a fractional solution. The cuts of its nearest candidate hold too, and often do."""
+        context, master = self._context, self.master
+        rows = list(master.mixing.separate(values)) if self._settings.mixing_cuts else []
         self._statistics.count("mixing", len(rows))
+        self._count_work(_NODES_PER_CANDIDATE)
+        if self._settings.fractional_cuts and not rows:
+            rounded = self._time(values)
+            for generator in context.built_in_generators:
+                violated = (cut for cut in generator.separate(rounded) if master.is_violated(cut, values))
+                master.add(context.formulation.learn(generator.name, violated))
+            master.decide(rounded.clashes)
         return rows
 
     def cutoff(self) -> float:
@@ -134,12 +139,23 @@ class BendersLoop(Callbacks):
         new_nodes = max(0, nodes - self._nodes)
         self._nodes += new_nodes
         self._statistics.nodes += new_nodes
-        self._context.work += new_nodes
-        if 0 < bound < 1e19:  # the solvers' infinities are large finite numbers
+        self._count_work(new_nodes)
+        if 0 < bound < math.inf:
             proven, limit = self.master.scale.bound(bound), self._goal.limit()
             self._goal.prove(proven if limit is None else min(proven, limit))
         self._context.pause()
         return self._goal.should_stop() or self._is_badly_scaled()
+
+    def _time(self, values: Sequence[float]) -> Candidate:
+        candidate = self._subproblem.solve(*self.master.read(values))
+        limit = self._goal.limit()
+        if candidate.is_feasible and (limit is None or candidate.cost < limit):
+            self._goal.improve(self.master.formulation.pools.assign_tracks(candidate.events()), candidate.cost)
+        return candidate
+
+    def _count_work(self, nodes: int) -> None:
+        columns, rows, _ = self.master.size
+        self._context.work += nodes * (500 + columns + rows) // 1000
 
     def _last_resort(self, candidate: Candidate) -> list[Cut]:
         cut = incumbent_cut(candidate)

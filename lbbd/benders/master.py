@@ -1,5 +1,6 @@
 """The master of a group of trains: a MILP over routes, precedences and estimates, with no times."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from lbbd.backends.protocol import Program, Row, Variable
 from lbbd.benders.costs import Estimate
 from lbbd.benders.cuts.cut import Cut
-from lbbd.benders.cuts.mixing import Mixing
+from lbbd.benders.cuts.mixing import NO_SUBTOTAL, Mixing, Term
 from lbbd.benders.decisions import Precedence
 from lbbd.benders.formulation import Formulation
 from lbbd.benders.route import Route
@@ -41,11 +42,18 @@ class Master:
         self.mixing = Mixing()
         self._preferences = preferences
         self._estimates = [estimate for model in self.models.values() for estimate in model.estimates]
+        subtotals = [
+            subtotal
+            for model in self.models.values()
+            for excess in model.excess.values()
+            for subtotal in excess.subtotals.values()
+        ]
+        self._variables = [estimate.variable for estimate in self._estimates] + subtotals
+        self._continuous = len(self._variables)
         self._columns = {
-            estimate.variable: self.program.add_variable(Variable(upper=float("inf"), cost=1, integer=False))
-            for estimate in self._estimates
+            variable: self.program.add_variable(Variable(0, math.inf, column < len(self._estimates), False))
+            for column, variable in enumerate(self._variables)
         }
-        self._variables = list(self._columns)
         self._open_blocks: set[Block] = set()
         self._cuts: set[Cut] = set()
         self.scale = self.scale_for(limit)
@@ -104,35 +112,42 @@ class Master:
         return added
 
     def read(self, values: Sequence[float]) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
-        """Return the routes, precedences and claimed costs of an integer solution."""
-        holding = {TRUE, *(each if value > 0.5 else ~each for each, value in zip(self._variables, values, strict=True))}
-        routes = {train: self._route(model, holding) for train, model in self.models.items()}
+        """Return the routes, precedences and claimed costs of a solution, rounded if it is fractional."""
+        truth = dict(zip(self._variables, values, strict=True))
+        truth |= {~variable: 1 - value for variable, value in truth.items()} | {TRUE: 1.0, FALSE: 0.0}
+        routes = {train: self._route(model, truth) for train, model in self.models.items()}
         orders = (order for decision in self._decisions for order in (decision.forward, decision.backward))
         claims = {
             estimate: estimate.floor + value * self.scale.unit
             for estimate, value in zip(self._estimates, values, strict=False)
         }
-        return routes, [order for order in orders if order.literal in holding], claims
+        return routes, [order for order in orders if truth[order.literal] > 0.5], claims
+
+    def is_violated(self, cut: Cut, values: Sequence[float]) -> bool:
+        """Tell whether a cut is new, needs no new variable, and cuts off a solution."""
+        return cut not in self._cuts and cut.terms.keys() <= self._columns.keys() and self.row(cut).is_violated(values)
 
     def row(self, cut: Cut) -> Row:
         """Return a cut in the program's columns and units."""
-        columns, estimate_count = self._columns, len(self._estimates)
+        columns = self._columns
         self._open_literals(*[variable for variable in cut.terms if variable not in columns])
         terms, lower = {columns[variable]: weight for variable, weight in cut.terms.items()}, cut.lower
-        costs = {column: terms.pop(column) for column in list(terms) if column < estimate_count}
+        costs = {column: terms.pop(column) for column in list(terms) if column < self._continuous}
         if not costs:
             return Row(dict(terms), lower)
-        if min(costs.values()) > 0 and max(map(abs, (lower, *terms.values()))) > self.scale.largest_coefficient:
+        if max(map(abs, (lower, *terms.values()))) > self.scale.largest_coefficient:
+            costs = {column: weight for column, weight in costs.items() if weight > 0}
             terms, lower = _weaken(terms, lower, self.scale.largest_coefficient)
         unit = self.scale.unit
         return Row({**costs, **{column: weight / unit for column, weight in terms.items()}}, lower / unit)
 
-    def _note(self, estimate: int, gain: int, literals: list[Literal]) -> None:
+    def _note(self, estimate: Estimate, gain: int, literals: list[Literal], subtotal: int | None) -> None:
         terms, failing = linear_form((~literal, -1) for literal in literals)
         if all(variable in self._columns for variable in terms):
             columns = {self._columns[variable]: sign for variable, sign in terms.items()}
             scaled = min(gain, self.scale.largest_coefficient) / self.scale.unit
-            self.mixing.add(self._columns[estimate], scaled, columns, 1 + failing)
+            extra = self._columns[subtotal] if subtotal else NO_SUBTOTAL
+            self.mixing.add(Term(self._columns[estimate.variable], scaled, columns, 1 + failing, extra, estimate.component.coeff))
 
     def _open_literals(self, *literals: Literal) -> None:
         for literal in literals:
@@ -141,23 +156,22 @@ class Master:
                 continue
             self._open_blocks.add(block)
             for variable in block.variables:
-                self._columns[variable] = self.program.add_variable(Variable())
-                self.program.__dict__.setdefault('z',{})[self._columns[variable]]=len(block.trains)>1
+                self._columns[variable] = self.program.add_variable(Variable(branch_first=len(block.trains) > 1))
                 self._variables.append(variable)
             for terms, value in block.equations:
                 columns = {self._columns[variable]: float(weight) for variable, weight in terms.items()}
                 self.program.rows.append(Row(columns, value, value))
 
-    def _route(self, model: TrainModel, holding: set[Literal]) -> Route:
+    def _route(self, model: TrainModel, truth: dict[Literal, float]) -> Route:
         graph = model.graph
         preferred = self._preferences.get(graph.index, {})
         operations = list(model.runs[0])
         while (a := operations[-1]) != graph.exit:
-            for literal, b in model.choices[a]:  # noqa: B007
-                if literal in holding:
-                    break
+            choices = model.choices[a]
+            if choices[0][0] in truth:
+                _, b = max(choices, key=lambda choice: truth[choice[0]])
             else:
-                b = preferred.get(a) or model.choices[a][0][1]
+                b = preferred.get(a, choices[0][1])
             operations += model.runs[b]
         return self.formulation.route(graph.index, tuple(operations))
 

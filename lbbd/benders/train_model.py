@@ -1,6 +1,7 @@
 """One train as the master sees it."""
 
 from lbbd.benders.costs import Estimate, make_estimates
+from lbbd.benders.excess import Excess
 from lbbd.benders.routing import Routing
 from lbbd.benders.train import TrainGraph
 from lbbd.benders.variables import Literal, Variables
@@ -14,29 +15,15 @@ class TrainModel:
         self.graph = graph
         self.routing = Routing(self.graph, variables)
         self.estimates: list[Estimate] = make_estimates(self.graph, components, variables)
+        goals = dict.fromkeys(each.operation for each in components if each.coeff)
+        self.excess = {
+            goal: Excess(graph, self.routing, goal, variables) for goal in goals if graph.is_unavoidable(goal)
+        }
         self.deadlines = [(a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None]
         self.choices = self._find_choices()
         """For each operation with several successors, their literals and numbers, the quickest first."""
         self.runs = {b: self._run_from(b) for b in (0, *(b for each in self.choices.values() for _, b in each))}
         """For the entry and each such successor, the operations from there up to the next choice."""
-        self._slow_steps: dict[int, list[tuple[int, Literal, int]]] = {}
-
-    def excess_after(self, starts: list[int], goal: int) -> list[tuple[Literal, int]]:
-        """Return the excess of the steps that lie between one of the operations ``starts`` and the goal."""
-        downstream = 0
-        for start in starts:
-            downstream |= self.graph.reach[start]
-        return [(literal, excess) for a, literal, excess in self._steps_with_excess(goal) if downstream >> a & 1]
-
-    def _steps_with_excess(self, goal: int) -> list[tuple[int, Literal, int]]:
-        if goal not in self._slow_steps:
-            graph = self.graph
-            self._slow_steps[goal] = [
-                (a, self.routing.step[a, b], excess)
-                for a, b in graph.steps
-                if graph.reach[b] >> goal & 1 and (excess := graph.excess((a, b), goal))
-            ]
-        return self._slow_steps[goal]
 
     def _find_choices(self) -> dict[int, list[tuple[Literal, int]]]:
         distances = self.graph.distances(self.graph.exit)

@@ -13,6 +13,7 @@ import pytest
 
 import lbbd
 from lbbd.backends import open_backend
+from lbbd.benders import excess as excess_module
 from lbbd.benders import formulation as formulation_module
 from lbbd.benders.context import Context
 from lbbd.benders.formulation import Formulation
@@ -23,7 +24,7 @@ from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import random_problem
 
 SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "400")) // 2
-KINDS = {"running_alone", "ordering", "capacity", "two_cycle", "single_precedence", "cycle", "deadline", "path"}
+KINDS = {"subtotal", "running_alone", "ordering", "capacity", "two_cycle", "single_precedence", "cycle", "deadline", "path"}
 
 
 class Recording(Formulation):
@@ -84,6 +85,9 @@ def assignment(master, solution):
             start = starts.get(estimate.component.operation)
             values[estimate.variable] = (0 if start is None else estimate.component.cost(start)) - estimate.floor
             assert values[estimate.variable] >= 0
+        for excess in model.excess.values():
+            for subtotal, terms in reversed(list(excess.definitions())):
+                values[subtotal] = sum(size * (values[each] if each >= 0 else 1 - values[~each]) for each, size in terms)
 
     def precedes(first, second):
         arrivals = [(time, rank) for a, time, rank in journeys[second.train] if a in second.release_times]
@@ -114,7 +118,7 @@ def least_slack_by_kind(backend, seeds, settings):
                 assert slack >= 0, f"seed {seed}: the {name} cut {cut} cuts off {solution.events}"
                 least[name] = min(least[name], slack)
             columns = [values[variable] for variable in master._variables]
-            for position in range(len(master._estimates)):
+            for position in range(master._continuous):
                 columns[position] /= master.scale.unit
             assert not any(row.is_violated(columns) for row in master.program.rows if row.lower == row.upper)
             for row in mixed:
@@ -124,7 +128,9 @@ def least_slack_by_kind(backend, seeds, settings):
     return least
 
 
-def test_cuts_are_valid_and_tight(backend):
+def test_cuts_are_valid_and_tight(backend, monkeypatch):
+    # Tiny problems have too few steps for subtotals at their usual spacing.
+    monkeypatch.setattr(excess_module, "STEPS_PER_SUBTOTAL", {"scip": 1, "gurobi": 2}[backend])
     least = least_slack_by_kind(backend, range(SEEDS), lbbd.Settings())
     assert {kind: least[kind] for kind in KINDS | {"mixing"}} == dict.fromkeys(KINDS | {"mixing"}, 0)
 

@@ -8,11 +8,15 @@ from lbbd.benders.variables import Literal, linear_form
 
 
 class Implication(NamedTuple):
-    """An estimate's variable is at least ``gain`` when all the literals hold."""
+    """An estimate exceeds its floor by ``gain`` when all the literals hold.
 
-    variable: int
+    The cost of the excess in ``subtotal`` comes on top, whether they hold or not.
+    """
+
+    estimate: Estimate
     gain: int
     literals: list[Literal]
+    subtotal: int | None = None
 
 
 class Cut:
@@ -41,7 +45,7 @@ class Cut:
         gain = max(0, amount - estimate.floor)
         conditions = list(dict.fromkeys(literals))
         cut = cls([(estimate.variable, 1), *((~literal, gain) for literal in conditions)], gain)
-        cut.implication = Implication(estimate.variable, gain, conditions)
+        cut.implication = Implication(estimate, gain, conditions)
         return cut
 
     def is_trivial(self) -> bool:

@@ -1,6 +1,6 @@
 """A reason why an event is late, and the inequalities that follow from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from lbbd.benders.costs import Estimate
@@ -46,41 +46,66 @@ class Delay:
 
     def cost_cuts(self, estimate: Estimate) -> Iterator[Cut]:
         """Yield the cuts that make an estimate pay for this delay."""
-        component, graph = estimate.component, self.model.graph
+        component = estimate.component
         if component.increment:
             if self.candidate_time >= component.threshold:
                 yield Cut.cost(estimate, component.increment, self.literals_for(component.threshold))
             return
-        free_until = component.threshold + estimate.floor // component.coeff
-        if not (self.resumes_at and graph.is_unavoidable(self.operation)):
-            detours = self.detours + self.own_detours
-            if self.candidate_time > free_until:
-                yield self._linear_cut(estimate, self.candidate_time, free_until, detours, [])
+        free_until = _free_until(estimate)
+        if self.candidate_time <= free_until:
             return
-        # The excess terms stay on when a condition fails, so the cut then falls back to a start that
-        # ignores later bounds and waits: those could absorb the excess.
+        if not (self.resumes_at and self.operation in self.model.excess):
+            yield self._linear_cut(estimate, self.candidate_time, free_until, self.detours + self.own_detours)
+            return
+        with_excess = list(self.excess_cuts(estimate))
+        if self.time > free_until and (not with_excess or self._base() < free_until):
+            yield self._linear_cut(estimate, self.time, free_until, self.detours)
+        yield from with_excess
+
+    def excess_cuts(self, estimate: Estimate) -> Iterator[Cut]:
+        """Yield the cut that also charges for every slow step that the train may yet take, if there is one."""
+        excess, subtotal = self.model.excess[self.operation].after(self.resumes_at)
+        if excess:
+            base = self._base()
+            yield self._linear_cut(estimate, max(self.time, base), base, self.detours, excess, subtotal)
+
+    def _base(self) -> int:
+        """Return a time to which the excess adds in any schedule.
+
+        It ignores later waits and start bounds, since those could absorb the excess.
+        """
+        graph = self.model.graph
         checkpoint = graph.checkpoints[min(self.resumes_at)]
-        base = graph.earliest[checkpoint] + graph.distances(self.operation)[checkpoint]
-        excess = self.model.excess_after(self.resumes_at, self.operation)
-        if self.time > free_until and (base < free_until or not excess):
-            yield self._linear_cut(estimate, self.time, free_until, self.detours, [])
-        if excess and self.candidate_time > free_until:
-            yield self._linear_cut(estimate, max(self.time, base), base, self.detours, excess)
+        return graph.earliest[checkpoint] + graph.distances(self.operation)[checkpoint]
 
     def _linear_cut(
-        self, estimate: Estimate, time: int, base: int, detours: Detours, excess: Detours
+        self,
+        estimate: Estimate,
+        time: int,
+        base: int,
+        detours: Detours,
+        excess: Sequence[tuple[Literal, int]] = (),
+        subtotal: int | None = None,
     ) -> Cut:
         """``start ≥ base + Σ excess · y + gain · (1 − Σ (1 − condition)) − Σ min(detour, gain) · (1 − y)``
 
-        It is valid if ``start ≥ base + Σ excess · y`` holds always, or costs nothing.
+        When a condition fails, no more is left than ``start ≥ base + Σ excess · y``. That must hold in
+        any schedule, or cost nothing.
         """
         coeff, gain = estimate.component.coeff, time - base
+        conditions = list(dict.fromkeys(self.conditions))
         weighted = [(estimate.variable, 1)]
-        weighted += [(~literal, coeff * gain) for literal in dict.fromkeys(self.conditions)]
+        weighted += [(~literal, coeff * gain) for literal in conditions]
         weighted += [(~literal, coeff * min(length, gain)) for literal, length in detours]
         weighted += [(literal, -coeff * length) for literal, length in excess]
         owed = coeff * (time - estimate.component.threshold) - estimate.floor
         cut = Cut(weighted, owed)
         owed_on_any_route = owed - coeff * sum(length for _, length in detours)
-        cut.implication = Implication(estimate.variable, owed_on_any_route, list(dict.fromkeys(self.conditions)))
+        adds_in_full = base >= _free_until(estimate)
+        cut.implication = Implication(estimate, owed_on_any_route, conditions, subtotal if adds_in_full else None)
         return cut
+
+
+def _free_until(estimate: Estimate) -> int:
+    """Return the latest start at which a linear part costs no more than its floor."""
+    return estimate.component.threshold + estimate.floor // estimate.component.coeff

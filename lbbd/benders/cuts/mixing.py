@@ -5,63 +5,93 @@ and at most 0 if not. A fractional solution pays only for the largest product. W
 
     θ ≥ (g_1 − g_2) · w_1 + (g_2 − g_3) · w_2 + … + g_n · w_n
 
-holds too: if ``w_k`` is the first to be 1, the right side telescopes to at most ``g_k``.
+holds too: if ``w_k`` is the first to be 1, the right side telescopes to at most ``g_k``. An excess that all
+the cuts charge for can be added to it.
 """
 
+import sys
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lbbd.backends.protocol import Row
 
-_LEAST_VIOLATION = 0.02
+NO_SUBTOTAL = sys.maxsize
+_LEAST_RELATIVE_VIOLATION = 0.02
+_LEAST_VIOLATION = 0.1
+
+
+class Term(NamedTuple):
+    """``estimate ≥ gain · w + coeff · subtotal`` with ``w = Σ signs + constant``, over a program's columns.
+
+    Of two subtotals of one estimate, the one with the higher column is part of the other.
+    """
+
+    estimate: int
+    gain: float
+    signs: dict[int, int]
+    constant: int
+    subtotal: int
+    coeff: int
 
 
 class Mixing:
-    """Collects a master's implications, and finds the most violated mixing cut of each estimate."""
+    """Collects a master's terms, and finds the most violated mixing cut of each estimate."""
 
     def __init__(self) -> None:
-        self._implications: list[tuple[int, float, dict[int, int], int]] = []
-        self._indexed = 0
+        self._terms: list[Term] = []
+        self._fresh: list[Term] = []
+        self._owners = self._columns = self._signs = self._estimates = self._constants = np.zeros(0, np.int64)
+        self._gains = np.zeros(0)
+        self._order = np.zeros(0, np.int64)
 
-    def add(self, estimate: int, gain: float, terms: dict[int, int], constant: int) -> None:
-        """Note that the column ``estimate`` is at least ``gain · w``, where ``w = Σ terms + constant``."""
-        self._implications.append((estimate, gain, terms, constant))
+    def add(self, term: Term) -> None:
+        self._fresh.append(term)
 
     def separate(self, values: Sequence[float]) -> Iterator[Row]:
-        if not self._implications:
-            return
-        if self._indexed < len(self._implications):
+        if self._fresh:
             self._index()
-        point = np.asarray(values)
-        products = point[self._columns] * self._signs
-        w = np.bincount(self._owners, products, self._indexed) + self._constants
-        # The best cut takes each implication whose w is above that of all with a larger gain. The offset
+        if not self._terms:
+            return
+        products = np.asarray(values)[self._columns] * self._signs
+        w = (np.bincount(self._owners, products, len(self._terms)) + self._constants)[self._order]
+        # The best cut takes each term whose w is above that of all with a larger gain. The offset
         # restarts the running maximum at each estimate.
-        offset = 2.0 * self._estimates
+        offset = 2.0 * self._estimates[self._order]
         highest = np.maximum.accumulate(np.maximum(w, 0) + offset)
         rises = highest - np.maximum(offset, np.concatenate(([0], highest[:-1])))
-        owed = np.bincount(self._estimates, rises * self._gains)
-        paid = point[: len(owed)]
         chosen = np.flatnonzero(rises > 1e-4)
-        for estimate in np.flatnonzero(owed - paid > _LEAST_VIOLATION * owed + 0.1).tolist():
-            yield self._row(estimate, chosen[self._estimates[chosen] == estimate].tolist())
-
-    def _row(self, estimate: int, chosen: list[int]) -> Row:
-        row, lower, lesser_gain = {estimate: 1.0}, 0.0, 0.0
-        for index in reversed(chosen):
-            _, gain, terms, constant = self._implications[index]
-            step, lesser_gain = gain - lesser_gain, gain
-            lower += step * constant
-            for column, sign in terms.items():
-                row[column] = row.get(column, 0) - step * sign
-        return Row(row, lower)
+        chains: dict[int, list[tuple[Term, float]]] = {}
+        for index, rise in zip(self._order[chosen].tolist(), rises[chosen].tolist(), strict=True):
+            chains.setdefault(self._terms[index].estimate, []).append((self._terms[index], rise))
+        for estimate, chain in chains.items():
+            owed = sum([term.gain * rise for term, rise in chain])
+            shared = max([term.subtotal for term, _ in chain])
+            excess = {} if shared == NO_SUBTOTAL else {shared: -float(chain[0][0].coeff)}
+            paid = values[estimate] + sum(weight * values[column] for column, weight in excess.items())
+            if owed - paid > _LEAST_RELATIVE_VIOLATION * owed + _LEAST_VIOLATION:
+                yield _row({estimate: 1.0, **excess}, [term for term, _ in reversed(chain)])
 
     def _index(self) -> None:
-        self._implications.sort(key=lambda implication: (implication[0], -implication[1]))
-        estimates, gains, terms, constants = zip(*self._implications, strict=True)
-        self._estimates, self._gains, self._constants = np.array(estimates), np.array(gains), np.array(constants)
-        self._owners = np.repeat(np.arange(len(terms)), [len(each) for each in terms])
-        self._columns = np.array([column for each in terms for column in each], np.int64)
-        self._signs = np.array([sign for each in terms for sign in each.values()])
-        self._indexed = len(terms)
+        fresh, known = self._fresh, len(self._terms)
+        owners = [known + position for position, term in enumerate(fresh) for _ in term.signs]
+        self._owners = np.append(self._owners, np.array(owners, np.int64))
+        self._columns = np.append(self._columns, np.array([c for term in fresh for c in term.signs], np.int64))
+        self._signs = np.append(self._signs, [sign for term in fresh for sign in term.signs.values()])
+        self._estimates = np.append(self._estimates, [term.estimate for term in fresh])
+        self._constants = np.append(self._constants, [term.constant for term in fresh])
+        self._gains = np.append(self._gains, [term.gain for term in fresh])
+        self._order = np.lexsort((-self._gains, self._estimates))
+        self._terms += fresh
+        self._fresh = []
+
+
+def _row(left_side: dict[int, float], by_rising_gain: list[Term]) -> Row:
+    lower = lesser_gain = 0.0
+    for term in by_rising_gain:
+        step, lesser_gain = term.gain - lesser_gain, term.gain
+        lower += step * term.constant
+        for column, sign in term.signs.items():
+            left_side[column] = left_side.get(column, 0) - step * sign
+    return Row(left_side, lower)

@@ -20,11 +20,16 @@ def running_alone_rows(model: TrainModel) -> Iterator[Cut]:
             yield Cut.cost(estimate, component.cost(graph.earliest[goal]), [model.routing.operation[goal]])
         elif component.coeff:
             distances = graph.distances(goal)
-            latest = -1
+            latest = component.threshold - model.excess[goal].total
             for checkpoint in dict.fromkeys(graph.checkpoints[:goal]):
                 arrival = graph.earliest[checkpoint] + distances[checkpoint]
                 if arrival > latest:
                     latest = arrival
-                    excess = model.excess_after([checkpoint], goal)
-                    delay = Delay(model, goal, arrival, [], resumes_at=[checkpoint], own_detours=excess)
-                    yield from delay.cost_cuts(estimate)
+                    yield from Delay(model, goal, arrival, [], resumes_at=[checkpoint]).excess_cuts(estimate)
+
+
+def subtotal_rows(model: TrainModel) -> Iterator[Cut]:
+    """Yield the rows that define the subtotals. No cut gains from a larger one, so one side is enough."""
+    for excess in model.excess.values():
+        for subtotal, terms in excess.definitions():
+            yield Cut([(subtotal, 1), *((literal, -length) for literal, length in terms)], 0)

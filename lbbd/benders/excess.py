@@ -1,0 +1,54 @@
+"""The excess of a train's route: by how much its steps lengthen the shortest way to a goal."""
+
+from collections.abc import Iterator
+
+from lbbd.benders.routing import Routing
+from lbbd.benders.train import TrainGraph
+from lbbd.benders.variables import Block, Literal, Variables
+
+Weighted = list[tuple[Literal, int]]
+
+STEPS_PER_SUBTOTAL = 6
+_LARGEST_SUBTOTAL = 2**20
+
+
+class Excess:
+    """Most cost cuts sum the excess from some point on, which can take hundreds of terms.
+
+    So every few steps have a *subtotal*, a continuous variable for the excess of that step and all later
+    ones. A cut names one subtotal and the few steps before it, which keeps the LP sparse.
+    """
+
+    def __init__(self, graph: TrainGraph, routing: Routing, goal: int, variables: Variables) -> None:
+        self._graph = graph
+        self._steps = [
+            (a, routing.step[a, b], excess)
+            for a, b in graph.steps
+            if graph.reach[b] >> goal & 1 and (excess := graph.excess((a, b), goal))
+        ]
+        self.total = sum(excess for _, _, excess in self._steps)
+        self.subtotals: dict[int, int] = {}
+        """From the position of a step to its variable."""
+        if self.total <= _LARGEST_SUBTOTAL:
+            for position in range(0, len(self._steps) - STEPS_PER_SUBTOTAL + 1, STEPS_PER_SUBTOTAL):
+                name = f"excess_{graph.index}_{goal}_{position}"
+                self.subtotals[position] = variables.add(name, Block(frozenset([graph.index])))
+
+    def definitions(self) -> Iterator[tuple[int, Weighted]]:
+        """Yield each subtotal, and what it sums."""
+        for position, subtotal in self.subtotals.items():
+            following = self.subtotals.get(position + STEPS_PER_SUBTOTAL)
+            steps = self._steps[position : position + STEPS_PER_SUBTOTAL if following else None]
+            yield subtotal, [step[1:] for step in steps] + ([(following, 1)] if following else [])
+
+    def after(self, starts: list[int]) -> tuple[Weighted, int | None]:
+        """Return the excess of the steps that can follow one of some operations, and the subtotal in it."""
+        downstream = 0
+        for start in starts:
+            downstream |= self._graph.reach[start]
+        counts = [downstream >> a & 1 for a, _, _ in self._steps]
+        all_count_from = len(counts) - counts[::-1].index(0) if 0 in counts else 0
+        first = next((position for position in self.subtotals if position >= all_count_from), len(counts))
+        terms = [step[1:] for step, count in zip(self._steps[:first], counts, strict=False) if count]
+        subtotal = self.subtotals.get(first)
+        return terms + ([(subtotal, 1)] if subtotal else []), subtotal

@@ -1,0 +1,92 @@
+"""Asking whether a group, alone, can beat what it pays in the incumbent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lbbd.benders.context import Context
+from lbbd.benders.ledger import Group, Ledger
+from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.model import Event, Problem, Solution
+import os; X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
+
+FIRST_BUDGET = int(X.get("budget", 1500))
+_BUDGET_GROWTH = 4
+_MOVES_PER_TRAIN = int(X.get("moves", 50))
+_POLISHING_WORK = int(X.get("polish", 200))
+
+
+def ask_search(context: Context, ledger: Ledger, group: Group) -> None:
+    """Let the search look for a better schedule. It cannot prove that there is none, but is much quicker."""
+    if ledger.draft.cost(group) is None:
+        return
+    formulation, record, trains = context.formulation, ledger[group], sorted(group)
+    number = {train: position for position, train in enumerate(trains)}
+    alone = Problem(
+        tuple(formulation.problem.trains[train] for train in trains),
+        tuple(replace(each, train=number[train]) for train in trains for each in formulation.components[train]),
+    )
+    events = formulation.pools.assign_tracks(event for event in ledger.draft.events if event.train in group)
+    start = Solution(tuple(Event(time, number[train], operation) for time, train, operation in events))
+    if better := context.search(alone, start, _MOVES_PER_TRAIN * len(group)):
+        record.cost = better.objective_value
+        record.events = tuple(Event(time, trains[train], operation) for time, train, operation in better.events)
+
+
+def ask_master(context: Context, ledger: Ledger, group: Group, budget: int | None = None) -> None:
+    """Run a group's master. Without a budget, it gets a growing one, and ends early with a better schedule."""
+    record = ledger[group]
+    goal = _GroupGoal(context, ledger, group, budget or FIRST_BUDGET * _BUDGET_GROWTH**record.attempts)
+    goal.ends_early = budget is None and ledger.draft.is_complete
+    import time; t=time.time(); st=context.formulation.statistics; c0,n0,w0=st.candidates,st.nodes,context.work
+    loop=BendersLoop(context, group, goal, ledger.draft.preferences(group)); loop.run()
+    if time.time()-t > float(X.get("v", 1e9)): print(f"{context.incumbent.elapsed:.1f} n={len(group)} paid={ledger.draft.cost(group)} bound={record.bound} found={record.cost} t={time.time()-t:.2f} w={context.work-w0} nodes={st.nodes-n0} vars={len(loop.master.program.variables)} rows={len(loop.master.program.rows)} total={context.incumbent.bound} ub={context.incumbent.cost}", flush=True)
+    if budget is None and goal.is_out_of_budget():
+        record.attempts += 1
+
+
+class _GroupGoal(Goal):
+    def __init__(self, context: Context, ledger: Ledger, group: Group, budget: int) -> None:
+        super().__init__(context)
+        self.ends_early = False
+        self._context, self._ledger, self._group, self._record = context, ledger, group, ledger[group]
+        self._last_work = context.work + budget
+        self._polishes_until = math.inf
+        self._limit: int | None = None
+        self._lower_limit(self._record.cost)
+        self._lower_limit(ledger.draft.cost(group))
+
+    def limit(self) -> int | None:
+        return self._limit
+
+    def improve(self, events: Sequence[Event], cost: int) -> None:
+        self._record.events, self._record.cost = tuple(events), cost
+        self._lower_limit(cost)
+        if self.ends_early:
+            self._polishes_until = min(self._polishes_until, self._context.work + _POLISHING_WORK)
+
+    def prove(self, bound: int) -> None:
+        self._ledger.prove(self._group, bound)
+
+    def is_out_of_budget(self) -> bool:
+        ledger, group = self._ledger, self._group
+        if self._context.work <= self._last_work:
+            return False
+        # Giving up the tree is only worth it if there is something else to do.
+        if ledger.unsettled_groups() == [group] and not ledger.is_far_from_proof(group):
+            self._last_work += FIRST_BUDGET
+        return self._context.work > self._last_work
+
+    def should_stop(self) -> bool:
+        draft = self._ledger.draft
+        self._ledger.follow_incumbent()
+        if self._ledger.draft is not draft:
+            self._lower_limit(self._ledger.draft.cost(self._group))
+            if self._ledger.is_outdated(self._group):
+                self._polishes_until = -1
+        is_proven = self._limit is not None and self._record.bound >= self._limit
+        return is_proven or self._context.work > self._polishes_until or self.is_out_of_budget() or super().should_stop()
+
+    def _lower_limit(self, cost: int | None) -> None:
+        if cost is not None and (self._limit is None or cost < self._limit):
+            self._limit = cost
