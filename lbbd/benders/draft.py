@@ -2,7 +2,7 @@
 
 from bisect import bisect_right, insort
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,6 +48,9 @@ class Draft:
         """Return what some trains pay, or None if one of them is missing."""
         costs = [self._costs.get(train) for train in trains]
         return None if None in costs else sum(filter(None, costs))
+
+    def events_of(self, trains: Collection[int]) -> list[Event]:
+        return [event for event in self.events if event.train in trains]
 
     def preferences(self, trains: Iterable[int]) -> Preferences:
         """Return the routes of some trains. Staying on them avoids needless collisions."""

@@ -5,12 +5,12 @@ starts as a group of its own. A group that can beat what it pays in the incumben
 incumbent, or runs into another group and is merged with it. When none can, the incumbent is optimal.
 """
 
-import math
 from collections.abc import Iterable
 
 from lbbd.benders.context import Context
 from lbbd.benders.draft import Fit
 from lbbd.benders.ledger import Group, Ledger
+from lbbd.benders.retiming import delay_towards
 from lbbd.benders.subgroups import bound_by_subgroups
 from lbbd.benders.trial import ask_master, ask_search
 import os; X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
@@ -47,7 +47,7 @@ class Groups:
     def _put_in(self, group: Group) -> None:
         """Put a group's better schedule into the draft, or merge the group with one that is in its way."""
         ledger, draft = self._ledger, self._ledger.draft
-        events = ledger[group].events
+        events = delay_towards(self._context.formulation, ledger[group].events, draft.events_of(group))
         fit = draft.fit(events)
         if fit.collisions:
             ledger.merge([group, _most_in_the_way(ledger.partition, fit)])
@@ -58,4 +58,5 @@ class Groups:
 
 
 def _most_in_the_way(groups: Iterable[Group], fit: Fit) -> Group:
-    return max(groups, key=lambda group: sum(fit.collisions[train] for train in group) / math.sqrt(len(group)))
+    """Prefer a small group: it may be all that is needed, and the effort of a proof grows fast with size."""
+    return max(groups, key=lambda group: sum(fit.collisions[train] for train in group) / len(group) ** 2)

@@ -1,9 +1,11 @@
 """The precedence graph of a finished schedule."""
 
+from collections.abc import Iterable
+
 import networkx as nx
 
 from lbbd.benders.route import Node
-from lbbd.model import InputError, Problem, Solution, verify
+from lbbd.model import Event, InputError, Problem, Solution, verify
 
 
 def precedence_graph(problem: Problem, solution: Solution) -> nx.DiGraph:
@@ -14,10 +16,15 @@ def precedence_graph(problem: Problem, solution: Solution) -> nx.DiGraph:
     Of the arcs between trains, only those from a resource's previous holder are there.
     """
     verify(problem, solution)
+    return graph_of_events(problem, solution.events)
+
+
+def graph_of_events(problem: Problem, events: Iterable[Event]) -> nx.DiGraph:
+    """The nodes are in the order of the events, which is a topological one."""
     graph = nx.DiGraph()
     current: dict[int, int] = {}
     releases: dict[str, list[tuple[Node, int]]] = {}
-    for time, train, operation in solution.events:
+    for time, train, operation in events:
         node = train, operation
         graph.add_node(node, time=time)
         if train in current:

@@ -26,7 +26,7 @@ def ask_search(context: Context, ledger: Ledger, group: Group) -> None:
         tuple(formulation.problem.trains[train] for train in trains),
         tuple(replace(each, train=number[train]) for train in trains for each in formulation.components[train]),
     )
-    events = formulation.pools.assign_tracks(event for event in ledger.draft.events if event.train in group)
+    events = formulation.pools.assign_tracks(ledger.draft.events_of(group))
     start = Solution(tuple(Event(time, number[train], operation) for time, train, operation in events))
     if better := context.search(alone, start, _MOVES_PER_TRAIN * len(group)):
         record.cost = better.objective_value
