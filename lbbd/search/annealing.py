@@ -10,7 +10,7 @@ from lbbd.search.editing import drop_absent, splice, weave
 from lbbd.search.focus import choose_stretch
 from lbbd.search.graph import evaluate
 from lbbd.search.insertion import Request, find_path
-from lbbd.search.jit import entry_point, inline
+from lbbd.search.jit import entry_point, flag, inline, signed
 from lbbd.search.network import Network
 from lbbd.search.removal import choose_runners, measure_closeness, weigh_runners
 from lbbd.search.schedule import advance, copy_schedule, rewind, settle
@@ -90,14 +90,14 @@ def _open(
     first, end = choose_stretch(network, window, schedule, tuning)
     first, end = narrow(network, window, schedule, first, end, events)
     rewind(network, frontier)
-    advance(network, frontier, events, np.int64(0), first)
+    advance(network, frontier, events, signed(0), first)
     clear(window)
     end = take_events(network, window, frontier, events, first, end)
     extent.work += 2 * size + 300
     if first < end:
         extent.epoch = events[(first + end) // 2].time
-        set_boundaries(network, window, frontier, events, end, size, np.bool_(False))
-        extent.cost = evaluate(network, window, np.int64(0), extent.size)
+        set_boundaries(network, window, frontier, events, end, size, flag(False))
+        extent.cost = evaluate(network, window, signed(0), extent.size)
         measure_closeness(window)
         weigh_runners(network, window, schedule, tuning)
     return first, end
@@ -109,11 +109,11 @@ def _move(network: Network, window: Window, tuning: Tuning, limit: float) -> boo
     extent = window.extent[0]
     extent.moves += 1
     count = choose_runners(window, tuning)
-    order, spare = np.int64((extent.current + 1) % 3), np.int64((extent.current + 2) % 3)
+    order, spare = signed((extent.current + 1) % 3), signed((extent.current + 2) % 3)
     size = drop_absent(window, order)
     cost = evaluate(network, window, order, size)
     for place in range(count):
-        runner = np.int64(window.removed[place])
+        runner = signed(window.removed[place])
         selfishness = between(window.random, 1 / tuning.selfishness, tuning.selfishness)
         last = find_path(network, window, Request(runner, limit, tuning.beam, tuning.look_back, selfishness))
         size = weave(window, runner, last, order, size, spare) if last >= 0 else -1

@@ -9,13 +9,14 @@ import numpy as np
 from lbbd.search.editing import weave
 from lbbd.search.graph import evaluate
 from lbbd.search.insertion import Request, find_path
-from lbbd.search.jit import brief_entry_point, entry_point, inline
+from lbbd.search.jit import brief_entry_point, entry_point, flag, inline, signed
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.schedule import advance, event_cost, rewind, sort_by_time
 from lbbd.search.window import clear, enlist, measure_routes, set_boundaries, take_events
 from lbbd.search.workspace import PROGRESS, WIDEST_BEAM, Frontier, Schedule, Window
 
 LOOK_BACK = 4
+ATTEMPT_WORK = 10_000
 SELFISHNESS = (2.0, 4.0)
 """A schedule is built with each in turn. A train's wait also holds up those that are yet to be inserted
 behind it, so its own delay weighs more than that of the trains it pushes."""
@@ -46,57 +47,55 @@ class Builder:
         self._departures = np.where(self._can_pin & ~is_free, 0, network.trains["departure"])
         self._queue = np.lexsort((is_free, self._departures))
         self._progress = np.zeros(1, PROGRESS)
-        self._built = 0
         self._attempts = 0
+        self._failures = 0
 
     @property
-    def has_tried_all(self) -> bool:
-        return self._built >= len(SELFISHNESS)
+    def is_struggling(self) -> bool:
+        """Tell whether an attempt has failed since `begin`."""
+        return self._failures > 0
+
+    def begin(self, selfishness: float) -> None:
+        self._progress["placed"], self._progress["selfishness"] = 0, selfishness
+        self._failures = 0
+
+    def shuffle(self) -> None:
+        """Change the order of the trains, so that the next schedule differs."""
+        self._reorder(int(self._random.integers(max(1, len(self._queue)))))
 
     def work(self, window: Window, frontier: Frontier, schedule: Schedule, last_work: int) -> bool:
         """Go on until the window has counted so much work. Return whether the list is complete."""
+        progress = self._progress
         while window.extent["work"][0] < last_work:
-            if self._progress["placed"][0] == 0:
-                self._begin(schedule)
-            stuck = not insert_trains(
-                self._network,
-                window,
-                frontier,
-                schedule,
-                self._queue,
-                self._floors,
-                self._progress,
-                last_work,
-            )
-            placed = int(self._progress["placed"][0])
-            if stuck:
-                self._reorder(placed)
-                window.extent["work"] += 10_000
-                window.extent["moves"] += 1
-            elif placed == len(self._queue):
-                self._built += 1
-                self._progress["placed"] = 0
-                if self._built >= len(SELFISHNESS):
-                    self._reorder(int(self._random.integers(max(1, placed))))
+            if progress["placed"][0] == 0:
+                self._list_entries(schedule)
+            floors = np.minimum.accumulate(self._departures[self._queue][::-1])[::-1].copy()
+            if not insert_trains(
+                self._network, window, frontier, schedule, self._queue, floors, progress, last_work
+            ):
+                self._failures += 1
+                self._reorder(int(progress["placed"][0]))
+                window.extent["work"] += ATTEMPT_WORK
+                window.extent["moves"] += 1  # So that a limit on moves ends a hopeless search.
+            elif progress["placed"][0] == len(self._queue):
                 return True
         return False
 
-    def _begin(self, schedule: Schedule) -> None:
+    def _list_entries(self, schedule: Schedule) -> None:
         """List the entries that come first. Now and then a train may pass before another enters."""
         pinned = self._can_pin & self._is_free if self._attempts % 8 == 7 else self._can_pin
         entries = self._network.trains["outside"][pinned] + 1
         schedule.events["operation"][: len(entries)] = entries
         schedule.totals["size"] = len(entries)
-        self._progress["selfishness"] = SELFISHNESS[self._built % len(SELFISHNESS)]
-        self._floors = np.minimum.accumulate(self._departures[self._queue][::-1])[::-1].copy()
 
-    def _reorder(self, culprit: int) -> None:
+    def _reorder(self, stuck: int) -> None:
+        """Put a train first. To escape a cycle of such changes, now and then shuffle those before it."""
         self._attempts += 1
         self._progress["placed"] = 0
         if self._attempts % 5 == 0:
-            self._random.shuffle(self._queue[: culprit + 1])
+            self._random.shuffle(self._queue[: stuck + 1])
         else:
-            self._queue[: culprit + 1] = np.roll(self._queue[: culprit + 1], 1)
+            self._queue[: stuck + 1] = np.roll(self._queue[: stuck + 1], 1)
 
 
 @entry_point
@@ -118,7 +117,7 @@ def insert_trains(
     if state.placed == 0:
         rewind(network, frontier)
         state.frozen = totals.size
-        if advance(network, frontier, events, np.int64(0), totals.size) == NEVER:
+        if advance(network, frontier, events, signed(0), totals.size) == NEVER:
             return False
     while state.placed < len(queue):
         train = queue[state.placed]
@@ -159,7 +158,7 @@ def _open(
             break
         first += 1 + (size - first) // 8
     window.extent[0].epoch = network.trains[train].departure
-    set_boundaries(network, window, frontier, events, size, size, np.bool_(True))
+    set_boundaries(network, window, frontier, events, size, size, flag(True))
     return True
 
 
@@ -167,10 +166,10 @@ def _open(
 def _insert(network: Network, window: Window, schedule: Schedule, state: Array) -> bool:
     """Insert runner 1, and write the window's events with their times back after the frozen ones."""
     first = state.frozen
-    runner, old, new = np.int64(1), np.int64(0), np.int64(1)
+    runner, old, new = signed(1), signed(0), signed(1)
     size = window.extent[0].size
     evaluate(network, window, old, size)
-    request = Request(runner, np.inf, np.int64(WIDEST_BEAM), np.int64(LOOK_BACK), state.selfishness)
+    request = Request(runner, np.inf, signed(WIDEST_BEAM), signed(LOOK_BACK), state.selfishness)
     last = find_path(network, window, request)
     size = weave(window, runner, last, old, size, new) if last >= 0 else -1
     if size < 0:
@@ -188,9 +187,9 @@ def survey_trains(network: Network, reach: Array, costs: Array) -> None:
     """Fill in when each train first needs a resource, and a lower bound on what it pays."""
     for index in range(len(network.trains)):
         train = network.trains[index]
-        measure_routes(network, reach, train.outside, np.int64(0), train.exit)
+        measure_routes(network, reach, train.outside, signed(0), train.exit)
         train.departure = reach[train.exit].earliest
-        for number in range(np.int64(train.exit), np.int64(train.outside) - 1, -1):
+        for number in range(signed(train.exit), signed(train.outside) - 1, -1):
             operation, ahead = network.operations[number], 0.0 if number == train.exit else np.inf
             for arc in range(operation.first_successor, operation.end_successor):
                 ahead = min(ahead, costs[network.successors[arc]])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd.search.jit import entry_point, inline, kernel
+from lbbd.search.jit import entry_point, inline, kernel, signed
 from lbbd.search.network import Array, Network
 from lbbd.search.schedule import copy_schedule, settle
 from lbbd.search.workspace import Frontier, Schedule, new_frontier, new_schedule
@@ -44,8 +44,8 @@ def cross(network: Network, junctions: Junctions, base: Schedule, donor: Schedul
     """Improve ``base`` with the parts that are better in ``donor``. Both are valid, and ``base`` stays so."""
     parts = _find_parts(network, junctions, base, donor)
     # Bit k of a plan is set if part k comes from the donor. Keep the best plan that ends in each parent.
-    ends_base, base_cost = np.int64(0), base.totals[0].cost
-    ends_donor, donor_cost = np.int64(-1), donor.totals[0].cost
+    ends_base, base_cost = signed(0), base.totals[0].cost
+    ends_donor, donor_cost = signed(-1), donor.totals[0].cost
     for part in range(1, parts):
         past = (1 << part) - 1
         to_base, to_donor = ends_donor & past, ends_base | ~past
@@ -69,15 +69,15 @@ def _find_parts(network: Network, junctions: Junctions, base: Schedule, donor: S
         junctions.part_of[0, place] = junctions.part_of[1, place] = PARTS
     for train in range(len(network.trains)):
         reached[train] = network.trains[train].outside
-    parts = np.int64(0)
+    parts = signed(0)
     for share in range(PARTS):
         for place in range(size * share // PARTS, size * (share + 1) // PARTS):
             operation = base.events[place].operation
             train = network.operations[operation].train
             reached[train] = max(reached[train], operation)
-        if _close(network, junctions, base, np.int64(0), parts):
-            while _close(network, junctions, donor, np.int64(1), parts):
-                if not _close(network, junctions, base, np.int64(0), parts):
+        if _close(network, junctions, base, signed(0), parts):
+            while _close(network, junctions, donor, signed(1), parts):
+                if not _close(network, junctions, base, signed(0), parts):
                     break
             parts += 1
     return parts

@@ -1,9 +1,7 @@
 """Takes runners out of a window's list of steps, puts them back, and puts the list back in a schedule."""
 
-import numpy as np
-
 from lbbd.search.insertion import clock_of
-from lbbd.search.jit import inline, kernel
+from lbbd.search.jit import inline, kernel, signed, unsigned
 from lbbd.search.network import Array
 from lbbd.search.rows import precedes
 from lbbd.search.workspace import Schedule, Window
@@ -15,15 +13,15 @@ LABELS, PLACES = range(2)
 @kernel
 def drop_absent(window: Window, target: int) -> int:
     """Copy the current steps without those of absent runners, and unmark these. Return how many are left."""
-    extent, size = window.extent[0], np.uint32(0)
+    extent, size = window.extent[0], unsigned(0)
     source = extent.current
     for place in range(extent.size):
         step = window.orders[source, place]
         window.orders[target, size] = step
-        size = np.uint32(size + 1 - window.runners[step.runner].absent)
+        size = unsigned(size + 1 - window.runners[step.runner].absent)
     for index in range(extent.runners):
         window.runners[index].absent = False
-    return np.int64(size)  # type: ignore[return-value]
+    return signed(size)
 
 
 @kernel
@@ -58,10 +56,10 @@ def _trace(window: Window, last: int) -> int:
     """List the labels that lead to ``last``, without the first, and return their number."""
     length, label = 0, last
     while label != 0:
-        length, label = length + 1, np.int64(window.labels[label].parent)
+        length, label = length + 1, signed(window.labels[label].parent)
     label = last
     for stage in range(length - 1, -1, -1):
-        window.path[LABELS, stage], label = label, np.int64(window.labels[label].parent)
+        window.path[LABELS, stage], label = label, signed(window.labels[label].parent)
     return length
 
 
@@ -77,7 +75,7 @@ def _assign_stages(window: Window, size: int, length: int) -> None:
         node = window.nodes[place + 1]
         stage = window.runners[node.runner].stage
         while stage < length and not precedes(window, place + 1, clock_of(window, path[LABELS, stage])):
-            stage = np.uint32(stage + 1)
+            stage = unsigned(stage + 1)
         node.stage = window.runners[node.runner].stage = stage
         path[PLACES, stage] += 1
 

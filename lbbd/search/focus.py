@@ -6,7 +6,7 @@ A train's *regret* is what it pays above its cost when alone. Both choices go wh
 import numpy as np
 
 from lbbd.search.chance import between, uniform
-from lbbd.search.jit import brief_entry_point, inline, kernel
+from lbbd.search.jit import brief_entry_point, inline, kernel, signed
 from lbbd.search.network import Network
 from lbbd.search.tuning import Tuning
 from lbbd.search.workspace import Schedule, Window
@@ -34,14 +34,14 @@ def choose_region(network: Network, window: Window, schedule: Schedule, spans: f
     """Confine the windows to so many spans around a delay, and return the number of events there."""
     extent, events, size = window.extent[0], schedule.events, schedule.totals[0].size
     extent.typical_regret = _typical_regret(network, schedule)
-    focus = _choose_focus(network, window, schedule, np.int64(0), size)
+    focus = _choose_focus(network, window, schedule, signed(0), size)
     traffic = 0
     for place in range(focus + 1):
         entered, left = (
             network.operations[events[place].operation],
             network.operations[events[place].previous],
         )
-        traffic += np.int64(entered.first_use < entered.end_use) - np.int64(left.first_use < left.end_use)
+        traffic += signed(entered.first_use < entered.end_use) - signed(left.first_use < left.end_use)
     extent.span = max(SHORTEST_SPAN, max(2, traffic) * size // len(network.trains))
     first, end = _around(focus, int(spans * extent.span), 0.5, 0, size)
     extent.region_start = events[first].time if first > 0 else 0
@@ -60,14 +60,14 @@ def choose_stretch(network: Network, window: Window, schedule: Schedule, tuning:
     if first == end:
         return first, end
     focus = _choose_focus(network, window, schedule, first, end)
-    victim = np.int64(network.operations[schedule.events[focus].operation].train)
+    victim = signed(network.operations[schedule.events[focus].operation].train)
     covers_journeys = uniform(random) < tuning.journeys
     extent.suspect = schedule.culprits[victim] if covers_journeys and uniform(random) < 0.5 else victim
     extent.is_culprit = extent.suspect != victim
     with_family = extent.is_culprit and uniform(random) < 0.5
     for train in range(len(network.trains)):
         is_family = schedule.culprits[train] == extent.suspect and regret(network, schedule, train) > 0
-        window.is_chosen[train] = train in (victim, np.int64(extent.suspect)) or (with_family and is_family)
+        window.is_chosen[train] = train in (victim, signed(extent.suspect)) or (with_family and is_family)
     if covers_journeys:
         return _journeys(network, window, schedule, first, end, tuning.journey_margin * extent.span)
     length = int(extent.span * between(random, tuning.shortest_window, tuning.longest_window))

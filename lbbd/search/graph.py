@@ -1,8 +1,6 @@
 """The precedence graph of a window's list of steps: its times, clocks, gaps, tails and cost."""
 
-import numpy as np
-
-from lbbd.search.jit import inline, kernel
+from lbbd.search.jit import inline, kernel, position, signed, unsigned
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.rows import charge, price
 from lbbd.search.simd import max_plus, maximum_with
@@ -49,7 +47,7 @@ def _sweep_forward(network: Network, window: Window, order: int, size: int) -> N
         index, who = step.operation, step.runner
         runner, operation = window.runners[who], network.operations[index]
         previous = network.operations[runner.operation]
-        time, clock = max(operation.start_lb, runner.time + previous.duration), np.int64(runner.node)
+        time, clock = max(operation.start_lb, runner.time + previous.duration), signed(runner.node)
         for use in range(operation.first_use, operation.end_use):
             resource = network.uses[use].resource
             track = window.tracks[resource]
@@ -93,7 +91,7 @@ def _release(
         gap.opens = max(gap.opens, time + use.release)
         if track.user != entered:
             gap.opener, gap.lag = node, gap.opens - time
-            window.arcs[np.uint64(arcs)] = track.gap
+            window.arcs[position(arcs)] = track.gap
             arcs += 1
     return arcs
 
@@ -120,10 +118,10 @@ def _sweep_backward(network: Network, window: Window, order: int, size: int) -> 
     lateness, baseline = extent.fixed_rows + LATENESS, extent.fixed_rows + BASELINE
     max_plus(tails, width, lateness, baseline, 0, baseline, 0)
     for done in range(size):
-        place = np.uint32(size - 1 - done)
+        place = unsigned(size - 1 - done)
         number = place + 1
         node = window.nodes[number]
-        source, lag = np.int64(node.next), node.duration
+        source, lag = signed(node.next), node.duration
         for arc in range(window.nodes[place].end_arc, node.end_arc):
             gap = window.gaps[window.arcs[arc]]
             if window.nodes[gap.closer].runner != node.runner:

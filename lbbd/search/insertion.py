@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd.search.chance import uniform
-from lbbd.search.jit import inline, kernel
+from lbbd.search.jit import inline, kernel, signed, unsigned
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.rows import lane_at, precedes, price
 from lbbd.search.schedule import event_cost
@@ -38,7 +38,7 @@ class Request(NamedTuple):
 def find_path(network: Network, window: Window, request: Request) -> int:
     """Return the best label at the runner's target, or -1. The window's graph must be up to date."""
     runner = window.runners[request.runner]
-    span = np.int64(runner.target) - np.int64(runner.origin)
+    span = signed(runner.target) - signed(runner.origin)
     for offset in range(span + 1):
         window.buckets[offset].size, window.buckets[offset].cutoff = 0, np.inf
     _start(network, window, runner)
@@ -52,7 +52,7 @@ def find_path(network: Network, window: Window, request: Request) -> int:
                 continue
             _match_resources(network, window, operation, network.operations[successor])
             for slot in range(window.buckets[offset].size):
-                parent = np.uint32(offset * request.beam + slot)
+                parent = unsigned(offset * request.beam + slot)
                 if window.labels[parent].rank < np.inf:
                     _extend(network, window, request, parent, successor)
     best, best_rank = -1, np.inf
@@ -96,7 +96,7 @@ def _extend(network: Network, window: Window, request: Request, parent: int, ind
     """Try the ways from a label into a successor, waiting for one more train each time."""
     extent, runner, before = window.extent[0], window.runners[request.runner], window.labels[parent]
     left, entered = network.operations[before.operation], network.operations[index]
-    trial = np.uint32(len(window.labels) - 1)
+    trial = unsigned(len(window.labels) - 1)
     label, bucket = window.labels[trial], window.buckets[index - runner.origin]
     label.operation, label.parent = index, parent
     ready, is_target = max(before.time + left.duration, entered.start_lb), index == runner.target
@@ -133,7 +133,7 @@ def _price_trial(
     label = window.labels[trial]
     before = window.labels[label.parent]
     left, entered = network.operations[before.operation], network.operations[label.operation]
-    lateness = np.int64(before.lateness)
+    lateness = signed(before.lateness)
     if label.time > before.time + left.duration or label.parent == 0:
         lateness = _push(network, window, runner, lateness, label.parent, left, label.time)
     if label.operation == window.runners[runner].target:
@@ -174,9 +174,9 @@ def _first_gaps(
                 track.hint > track.first_gap and window.nodes[window.gaps[track.hint - 1].closer].time > ready
             ):
                 track.hint -= 1
-            gap = np.uint32(max(track.first_gap, track.hint - request.look_back))
+            gap = unsigned(max(track.first_gap, track.hint - request.look_back))
             while precedes(window, window.gaps[gap].closer, clock_of(window, parent)):
-                gap = np.uint32(gap + 1)
+                gap = unsigned(gap + 1)
         window.label_gaps[trial, place] = gap
 
 
@@ -202,7 +202,7 @@ def _next_gaps(window: Window, trial: int, entered: Array) -> bool:
     for place in range(entered.end_use - entered.first_use):
         time = window.nodes[window.gaps[window.label_gaps[trial, place]].closer].time
         if window.inherited[place] == NEW and time < soonest_time:
-            soonest, soonest_time = np.int64(place), time
+            soonest, soonest_time = signed(place), time
     if soonest_time < NEVER:
         window.label_gaps[trial, soonest] += 1
     return soonest_time < NEVER
@@ -273,7 +273,7 @@ def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) 
     the same gaps. A label that was dropped has an infinite rank.
     """
     label, bucket = window.labels[trial], window.buckets[offset]
-    first = np.uint32(offset * request.beam)
+    first = unsigned(offset * request.beam)
     worst, worst_rank, second_rank = first, -np.inf, -np.inf
     for slot in range(first, first + bucket.size):
         other = window.labels[slot]
@@ -316,7 +316,7 @@ def _store(window: Window, trial: int, slot: int, uses: int) -> None:
 
 @inline
 def _share_gaps(window: Window, one: int, other: int, uses: int) -> bool:
-    place = np.uint32(0)
+    place = unsigned(0)
     while place < uses and window.label_gaps[one, place] == window.label_gaps[other, place]:
-        place = np.uint32(place + 1)
+        place = unsigned(place + 1)
     return place == uses

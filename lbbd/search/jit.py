@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching
 
 from lbbd.search.compilation import cache_folder
@@ -11,17 +12,26 @@ from lbbd.search.compilation import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so reference counting (`_nrt`), which costs more than their work, can go.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = numba.njit
+
+# numba compiles a kernel anew for each literal or type of an argument, and makes a float of a variable
+# that is signed on one path and unsigned on another. These casts prevent both.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
+flag = cast(Callable[[bool], bool], np.bool_)
+position = cast(Callable[[Any], int], np.uint64)
+"""Marks an index as not negative, which spares the look-up a test."""
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a function into each kernel that calls it."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:
@@ -35,8 +45,8 @@ def brief_entry_point(function: Function) -> Function:
 
 
 def _cached(function: Function, nogil: bool) -> Function:
-    dispatcher = numba.njit(nogil=nogil, **_OPTIONS)(function)
-    if cache_folder() is not None and not numba.config.DISABLE_JIT:
+    dispatcher = _njit(nogil=nogil, **_OPTIONS)(function)
+    if cache_folder() is not None:
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
@@ -56,7 +66,7 @@ class _Locator(caching.InTreeCacheLocator):
 
 
 class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+    _locator_classes = [_Locator]  # noqa: RUF012
 
 
 class _Cache(caching.FunctionCache):

@@ -110,6 +110,16 @@ def flatten(problem: Problem) -> tuple[Network, Units]:
     return network, Units(unit, money or 1)
 
 
+def reweighted(network: Network, weights: Array) -> Network:
+    """Return the network with the costs of each train multiplied by a weight."""
+    operations, components, trains = network.operations, network.components.copy(), network.trains.copy()
+    owners = np.repeat(operations["train"], operations["end_component"] - operations["first_component"])
+    components["coeff"] *= weights[owners]
+    components["increment"] *= weights[owners]
+    trains["least_cost"] *= weights
+    return network._replace(components=components, trains=trains)
+
+
 def _times(problem: Problem) -> Iterable[int]:
     yield from (term.threshold for term in problem.objective)
     for train in problem.trains:

@@ -35,7 +35,8 @@ class Pool:
         self._uses_clock = uses_clock
         self._crucible = new_crucible(network)
         self._junctions = new_junctions(network)
-        self._rival = new_schedule(network)
+        self._child = new_schedule(network)
+        self._crossing = threading.Lock()
         self._lock = threading.Lock()
         self._exchanging = threading.Lock()
         self._start_cost = np.inf
@@ -60,13 +61,13 @@ class Pool:
                 copy_schedule(schedule, self.best)
 
     def merge(self, schedule: Schedule) -> None:
-        """Contribute a schedule that improves on an older best, so that both improvements may add up."""
-        if schedule.is_valid:
-            with self._lock:
-                copy_schedule(self.best, self._rival)
-                cross(self._network, self._junctions, self._rival, schedule)
-                fuse(self._network, self._crucible, self.best, schedule)
-                fuse(self._network, self._crucible, self.best, self._rival)
+        """Like `contribute`, but slower, as it also tries to split journeys."""
+        if schedule.is_valid and self.best.is_valid:
+            with self._crossing:
+                self.copy_to(self._child)
+                cross(self._network, self._junctions, self._child, schedule)
+                self.contribute(self._child)
+        self.contribute(schedule)
 
     def copy_to(self, schedule: Schedule) -> None:
         with self._lock:

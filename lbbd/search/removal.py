@@ -4,7 +4,7 @@ import numpy as np
 
 from lbbd.search.chance import below, between, uniform
 from lbbd.search.focus import regret, urge
-from lbbd.search.jit import inline, kernel
+from lbbd.search.jit import inline, kernel, signed
 from lbbd.search.network import Network
 from lbbd.search.tuning import Tuning
 from lbbd.search.workspace import NOBODY, Schedule, Window
@@ -61,11 +61,11 @@ def choose_runners(window: Window, tuning: Tuning) -> int:
     denied them, and it yields if that is cheaper. No move of one victim at a time would find this.
     """
     extent, runners, random = window.extent[0], window.runners, window.random
-    draw, seed = uniform(random) * runners[extent.runners - 1].urge, np.int64(1)
+    draw, seed = uniform(random) * runners[extent.runners - 1].urge, signed(1)
     while runners[seed].urge < draw:
         seed += 1
     is_culprit = extent.is_culprit and runners[seed].train == extent.suspect
-    culprit = seed if is_culprit else np.int64(runners[seed].culprit)
+    culprit = seed if is_culprit else signed(runners[seed].culprit)
     count = _remove_victims(window, culprit, seed) if uniform(random) < tuning.families else 0
     if count == 0:
         return _remove_neighbours(window, _remove(window, seed, count), tuning.second, tuning.further)
@@ -86,7 +86,7 @@ def _remove(window: Window, runner: int, count: int) -> int:
 
 @inline
 def _remove_victims(window: Window, culprit: int, seed: int) -> int:
-    count, share = np.int64(0), 0.4 + 0.6 * uniform(window.random)
+    count, share = signed(0), 0.4 + 0.6 * uniform(window.random)
     for index in range(1, window.extent[0].runners):
         is_victim = culprit != NOBODY and window.runners[index].culprit == culprit
         if is_victim and (index == seed or uniform(window.random) < share):

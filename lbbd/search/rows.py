@@ -11,7 +11,7 @@ A *clock* has a lane per runner, which holds the runner's last node that must pr
 import numpy as np
 
 from lbbd.search import simd
-from lbbd.search.jit import inline
+from lbbd.search.jit import inline, position
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.workspace import COEFFS, DEADLINE_LANE, INCREMENTS, SHARED_LANE, Window
 
@@ -19,14 +19,14 @@ from lbbd.search.workspace import COEFFS, DEADLINE_LANE, INCREMENTS, SHARED_LANE
 @inline
 def lane_at(window: Window, row: int, lane: int) -> int:
     """Return the index in ``window.tails`` of one lane of a row."""
-    return np.uint64(row * window.extent[0].tail_width + lane)  # type: ignore[return-value]
+    return position(row * window.extent[0].tail_width + lane)
 
 
 @inline
 def fill(window: Window, first: int, count: int, value: float) -> None:
     width = window.extent[0].tail_width
     for index in range(first * width, (first + count) * width):
-        window.tails[np.uint64(index)] = value
+        window.tails[position(index)] = value
 
 
 @inline
@@ -58,4 +58,4 @@ def charge(network: Network, window: Window, row: int, operation: Array, time: i
 @inline
 def precedes(window: Window, node: int, clock: int) -> bool:
     """Tell whether a node must come before the owner of a clock."""
-    return window.clocks[np.uint64(clock * window.extent[0].clock_width + window.nodes[node].runner)] >= node
+    return window.clocks[position(clock * window.extent[0].clock_width + window.nodes[node].runner)] >= node

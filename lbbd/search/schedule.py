@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lbbd.search.jit import brief_entry_point, inline, kernel
+from lbbd.search.jit import brief_entry_point, inline, kernel, signed
 from lbbd.search.network import NEVER, Array, Network
 from lbbd.search.workspace import Frontier, Schedule
 
@@ -79,13 +79,13 @@ def settle(network: Network, frontier: Frontier, schedule: Schedule) -> None:
     """Time, price and sort a complete list of events. Its cost is infinite if its order is impossible."""
     totals = schedule.totals[0]
     rewind(network, frontier)
-    totals.overdue = advance(network, frontier, schedule.events, np.int64(0), totals.size)
+    totals.overdue = advance(network, frontier, schedule.events, signed(0), totals.size)
     totals.cost = np.inf if totals.overdue == NEVER else 0.0
     for train in range(len(network.trains)):
         schedule.train_costs[train] = frontier.trains[train].cost
         schedule.culprits[train] = frontier.trains[train].culprit
         totals.cost += frontier.trains[train].cost
-    sort_by_time(schedule.events, np.int64(0), totals.size, frontier.spare)
+    sort_by_time(schedule.events, signed(0), totals.size, frontier.spare)
 
 
 @kernel

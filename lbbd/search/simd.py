@@ -5,15 +5,17 @@ overlap and remainders than on the work. LLVM splits these vectors to fit whatev
 Row ``k`` of a flat array starts at ``k * width``, and ``width`` is a positive whole number of vectors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from lbbd.search.workspace import CLOCKS_PER_VECTOR, TAILS_PER_VECTOR
+
+# Callers leave out the first parameter, the typing context.
+intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 _TAILS = ir.VectorType(ir.FloatType(), TAILS_PER_VECTOR)
 _CLOCKS = ir.VectorType(ir.IntType(16), CLOCKS_PER_VECTOR)

@@ -18,6 +18,7 @@ class Tuning(NamedTuple):
     least_heat: float
     most_heat: float
     cold: float
+    detours: float  # the share that begin with random weights on the trains
     # Windows
     journeys: float  # the share that cover whole journeys
     journey_margin: float  # spans
@@ -41,7 +42,8 @@ SPARSE = Tuning(
     effort_growth=0.06,
     least_heat=0.1,
     most_heat=0.8,
-    cold=0.04,
+    cold=0.03,
+    detours=0.0,
     journeys=0.8,
     journey_margin=0.1,
     shortest_window=0.5,
@@ -58,11 +60,14 @@ SPARSE = Tuning(
 """For traffic in which most trains run on time. The gains lie in a few large changes of who yields."""
 
 DENSE = SPARSE._replace(
-    narrowest_region=0.9,
+    narrowest_region=0.6,
     widest_region=2.5,
-    effort_growth=0.08,
-    least_heat=0.4,
-    most_heat=1.0,
+    least_effort=4000.0,
+    effort_growth=0.04,
+    least_heat=0.2,
+    most_heat=0.8,
+    cold=0.015,
+    detours=0.8,
     journeys=0.1,
     stay=10.0,
     suspicion=0.3,
@@ -72,3 +77,25 @@ DENSE = SPARSE._replace(
     look_back=2,
 )
 """For traffic in which most trains are delayed. The gains lie in very many small changes."""
+
+
+class Plan(NamedTuple):
+    """What lies above the rounds."""
+
+    prelude_work: int = 20_000_000  # spent on short rounds, which are all that a small problem needs
+    # The long cooling of dense traffic
+    cooling_end: float = 0.25  # as a share of the run
+    cooling_hot: float = 0.8
+    cooling_cold: float = 0.04
+    # Hops from round to round in dense traffic
+    hopping: float = 0.25  # the temperature at which a round's end is accepted; it falls to 0
+    farthest_hop: float = 5.0  # from the best, in such temperatures
+    # Detours
+    least_spread: float = 0.6  # the standard deviation of a weight's logarithm
+    most_spread: float = 2.5
+    least_detour_heat: float = 0.4
+    most_detour_heat: float = 3.0
+    detour_cold: float = 0.1
+
+
+PLAN = Plan()

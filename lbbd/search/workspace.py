@@ -138,7 +138,7 @@ def new_frontier(network: Network) -> Frontier:
 def new_window(network: Network, seed: np.random.SeedSequence) -> Window:
     operations, trains, resources = network.operations, network.trains, int(network.scale["resources"][0])
     use_counts = operations["end_use"] - operations["first_use"]
-    on_network = np.count_nonzero(use_counts[trains["outside"] + 1])
+    on_network = int(np.count_nonzero(use_counts[trains["outside"] + 1]))
     runners = _round_up(1 + min(len(trains), on_network + MOST_LANES - 1), CLOCKS_PER_VECTOR)
     cost_lanes = _round_up(min(FIRST_OWN_LANE + len(network.components), 2 * MOST_LANES), TAILS_PER_VECTOR)
     nodes = 1 + min(len(operations), MOST_NODES)

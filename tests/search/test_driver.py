@@ -69,7 +69,7 @@ def test_a_seed_and_a_number_of_moves_fix_the_run():
     runs = {}
 
     def record(name, seed):
-        incumbent, search = run(LINE, 6000, seed=seed)
+        incumbent, search = run(LINE, 25_000, seed=seed)
         runs[name] = (incumbent.solution, [point[1] for point in incumbent.history], search.moves)
 
     record("alone", 5)
@@ -79,7 +79,7 @@ def test_a_seed_and_a_number_of_moves_fix_the_run():
     for thread in threads:
         thread.join()
     assert runs["alone"] == runs["beside"] != runs["other"]
-    assert runs["alone"][2] == 6000
+    assert runs["alone"][2] == 25_000
 
 
 def test_no_moves_still_give_a_first_schedule():
