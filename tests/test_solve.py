@@ -290,7 +290,7 @@ def test_two_solves_in_two_threads_both_come_out_right(method, backend):
 
     def solve(problem):
         meetings = [both_are_solving]
-        meet = observer("on_candidate", lambda *_: meetings and meetings.pop().wait() is None)
+        meet = observer("on_schedule", lambda *_: meetings and meetings.pop().wait() is None)
         return lbbd.solve(problem, method=method, backend=backend, threads=2, observers=[meet])
 
     problems = [SMALL, lbbd.generate_line(5, 4, seed=2)]
