@@ -86,7 +86,9 @@ class Incumbent:
             claim = "no schedule exists" if self.infeasible else f"none costs less than {self.bound}"
             self.infeasible, self.bound = False, 0
             self.history = [point._replace(bound=0) for point in self.history]
-            raise RuntimeError(f"a cut is invalid: a schedule costs {self.cost}, against a proof that {claim}")
+            raise RuntimeError(
+                f"a cut is invalid: a schedule costs {self.cost}, against a proof that {claim}"
+            )
         now = Progress(self.elapsed, self.cost, self.bound)
         # The bound can rise at every node. Of its steps within a moment, the history keeps the last.
         if len(self.history) > 1:

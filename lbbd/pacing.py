@@ -2,9 +2,17 @@
 
 from lbbd.incumbent import Incumbent
 
+_SMALL_PROBLEM = 2500  # operations
+_HEAD_START_SECONDS = 1.0
 _OPENING_SECONDS = 3.0
 _PROOF_IN_REACH = 0.85
 _RECENT = 0.8
+
+
+def head_start(incumbent: Incumbent) -> float:
+    """Return how long the master runs alone. It often proves a small problem before the search has loaded."""
+    is_small = sum(map(len, incumbent.problem.trains)) <= _SMALL_PROBLEM
+    return min(_HEAD_START_SECONDS, incumbent.time_limit / 10) if is_small else 0.0
 
 
 def master_share(incumbent: Incumbent, threads: int) -> float:
@@ -13,6 +21,8 @@ def master_share(incumbent: Incumbent, threads: int) -> float:
     While the search still improves the schedule, a proof of that schedule is wasted anyway.
     """
     cost, now = incumbent.cost, incumbent.elapsed
+    if cost is None and now < _OPENING_SECONDS and not head_start(incumbent):
+        return 0.1
     if cost is None or now < _OPENING_SECONDS:
         return 0.5 if threads == 1 else 1.0
     found_at = incumbent.improved_at

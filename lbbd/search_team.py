@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from lbbd.incumbent import Incumbent
 from lbbd.model import Problem, Solution
 from lbbd.options import Options
-from lbbd.pacing import master_share
+from lbbd.pacing import head_start, master_share
 
 if TYPE_CHECKING:
     from lbbd.search.compilation import Compilation
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger("lbbd")
 
-_HEAD_START = 0.15
-"""Seconds for the master alone. A small problem is proven before the kernels would have loaded."""
 _NAP = 0.01
 _SECONDS_PER_WORK = 0.001
 _SECONDS_PER_STEP = 0.02
@@ -32,8 +30,9 @@ class SearchTeam:
         self._search: Search | None = None
         self._compilation: Compilation | None = None
         self._loading = threading.Lock()
+        self._head_start = head_start(incumbent) if options.decomposes else 0.0
         self._is_first_worker_done = False
-        self._master_seconds = self._search_seconds = self._debt = 0.0
+        self._master_seconds = self._lent_seconds = self._debt = 0.0
 
     @property
     def moves(self) -> int:
@@ -41,9 +40,8 @@ class SearchTeam:
 
     def work(self, worker: int) -> None:
         """Search until the solve is over."""
-        head_start = _HEAD_START if self._options.decomposes and worker else 0
         while not self._incumbent.should_stop():
-            if self._incumbent.elapsed < head_start or not self._is_ready():
+            if self._incumbent.elapsed < self._head_start or not self._is_ready():
                 time.sleep(_NAP)
             elif not self._step(worker):
                 return
@@ -51,13 +49,17 @@ class SearchTeam:
     def lend_thread(self, master_work: Callable[[], int]) -> None:
         """Search for as long as the master has run beyond its share of the thread."""
         repeatable = self._options.iterations is not None
-        master_seconds = master_work() * _SECONDS_PER_WORK if repeatable else self._incumbent.elapsed - self._search_seconds
+        master_seconds = (
+            master_work() * _SECONDS_PER_WORK if repeatable else self._incumbent.elapsed - self._lent_seconds
+        )
         spent, self._master_seconds = master_seconds - self._master_seconds, master_seconds
-        if self._is_first_worker_done or master_seconds < _HEAD_START:
+        if self._is_first_worker_done or (master_seconds < self._head_start and not repeatable):
             return
+        # A run that must repeat cannot go on without the search. Others do while it compiles or loads.
         while repeatable and not self._is_ready() and not self._incumbent.should_stop():
             time.sleep(_NAP)
-        if not (self._search or (self._options.threads == 1 and self._is_ready())):
+        waits_for_loading = self._options.threads == 1 or not self._head_start
+        if not (self._search or (waits_for_loading and self._is_ready())):
             return
         share = 0.5 if repeatable else master_share(self._incumbent, self._options.threads)
         self._debt += spent * (1 - share) / share
@@ -65,8 +67,8 @@ class SearchTeam:
             started = time.perf_counter()
             self._is_first_worker_done = not self._step(0)
             seconds = _SECONDS_PER_STEP if repeatable else time.perf_counter() - started
-            self._search_seconds += seconds
             self._debt -= seconds
+        self._lent_seconds = self._incumbent.elapsed - master_seconds
 
     def try_to_beat(self, problem: Problem, start: Solution, moves: int) -> Solution | None:
         """Search another problem on the caller's thread, and return the first better schedule."""
@@ -114,6 +116,8 @@ class SearchTeam:
         if self._compilation is None:
             if is_compiled():
                 return True
-            logger.warning("compiling the search, which takes about a minute, once (`lbbd compile` does it ahead)")
+            logger.warning(
+                "compiling the search, which takes about a minute, once (`lbbd compile` does it ahead)"
+            )
             self._compilation = Compilation()
         return self._compilation.done()

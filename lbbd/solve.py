@@ -102,7 +102,11 @@ def solve(
 
 class _Solve:
     def __init__(
-        self, incumbent: Incumbent, options: Options, cuts: "Iterable[CutGenerator]", observers: Iterable[Observer]
+        self,
+        incumbent: Incumbent,
+        options: Options,
+        cuts: "Iterable[CutGenerator]",
+        observers: Iterable[Observer],
     ) -> None:
         self._incumbent, self._options = incumbent, options
         self._cuts = _checked_generators(cuts)
@@ -151,7 +155,9 @@ class _Solve:
         from lbbd.benders.driver import decompose
 
         options = self._options
-        context = Context(self._incumbent, backend, options.settings, self._statistics, self._cuts, options.seed)
+        context = Context(
+            self._incumbent, backend, options.settings, self._statistics, self._cuts, options.seed
+        )
         context.observe = self._audience.on_candidate
         if options.searches:
             context.pause = partial(self._team.lend_thread, lambda: context.work)
@@ -162,7 +168,9 @@ class _Solve:
         from lbbd.reference.driver import solve_milp
 
         options = self._options
-        self._statistics.nodes = solve_milp(self._incumbent, backend, threads=options.threads, seed=options.seed)
+        self._statistics.nodes = solve_milp(
+            self._incumbent, backend, threads=options.threads, seed=options.seed
+        )
 
     def _explain(self, backend: Backend) -> None:
         from lbbd.benders.driver import explain_infeasibility
@@ -202,6 +210,10 @@ def _checked_generators(cuts: "Iterable[CutGenerator]") -> "list[CutGenerator]":
         raise InputError(f"cuts: must be a list of cut generators, not {cuts!r}")
     generators = list(cuts)
     for position, each in enumerate(generators):
-        if isinstance(each, type) or not isinstance(getattr(each, "name", None), str) or not hasattr(each, "separate"):
+        if (
+            isinstance(each, type)
+            or not isinstance(getattr(each, "name", None), str)
+            or not hasattr(each, "separate")
+        ):
             raise InputError(f"cuts[{position}]: must be an object with a `name` and a method `separate`")
     return generators

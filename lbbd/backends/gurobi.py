@@ -9,9 +9,16 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
-from lbbd.backends.protocol import BackendError, Callbacks, LicenceError, Outcome, Program, Row, Variable, true_infinity
-import os
-X = dict(kv.split('=') for kv in os.environ.get('X', '').split())
+from lbbd.backends.protocol import (
+    BackendError,
+    Callbacks,
+    LicenceError,
+    Outcome,
+    Program,
+    Row,
+    Variable,
+    true_infinity,
+)
 
 _FIRST_SPARES = 256
 _EXHAUSTED = (GRB.OPTIMAL, GRB.INFEASIBLE, GRB.CUTOFF)
@@ -92,7 +99,9 @@ class _LazyRows:
 class _Tree:
     """One branch-and-cut tree. It is given up when the spare binaries run out."""
 
-    def __init__(self, model: gp.Model, program: Program, callbacks: Callbacks, earlier_nodes: int, spares: int) -> None:
+    def __init__(
+        self, model: gp.Model, program: Program, callbacks: Callbacks, earlier_nodes: int, spares: int
+    ) -> None:
         self.out_of_spares = False
         self._model, self._program, self._callbacks = model, program, callbacks
         self._earlier_nodes = earlier_nodes
@@ -106,7 +115,7 @@ class _Tree:
             model.addVar(each.lower, each.upper, each.cost, GRB.INTEGER if each.integer else GRB.CONTINUOUS)
             for each in variables
         ]
-        if "nopri" not in X: model.setAttr("BranchPriority", self._columns, [int(each.branch_first) for each in variables])
+        model.setAttr("BranchPriority", self._columns, [int(each.branch_first) for each in variables])
         self._objective = {column: each.cost for column, each in enumerate(program.variables) if each.cost}
         for row in program.rows:
             for expression, sense, side in self._inequalities(row):
@@ -179,7 +188,9 @@ class _Tree:
             self._poll(-math.inf, 0)
 
     def _poll(self, bound: float, nodes: float) -> None:
-        if not self._stopping and self._callbacks.poll(true_infinity(bound), self._earlier_nodes + int(nodes)):
+        if not self._stopping and self._callbacks.poll(
+            true_infinity(bound), self._earlier_nodes + int(nodes)
+        ):
             self._stop()
 
     def _stop(self) -> None:

@@ -80,7 +80,8 @@ class Outcome(NamedTuple):
     """How a solve ended.
 
     ``finished`` means that the tree is exhausted: no solution below the cutoff beats ``values``, and if that
-    is None there is none. A solution at the cutoff itself may count or not. ``bound`` holds for the solutions below the cutoff; it is infinite if there is none.
+    is None there is none. A solution at the cutoff itself may count or not.
+    ``bound`` holds for the solutions below the cutoff; it is infinite if there is none.
     """
 
     finished: bool

@@ -1,7 +1,6 @@
 """SCIP, with a constraint handler that adds rows and columns in mid-solve."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,10 +13,9 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program, true_infinity
 
-X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
 _AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: candidates then satisfy every row so far
 
-_LAZY_PARAMETERS = {
+_LAZY_PARAMETERS: dict[str, bool | int | str] = {
     # These reason from the rows that SCIP can see, and most rows are still to come.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
@@ -26,6 +24,8 @@ _LAZY_PARAMETERS = {
     "constraints/components/propfreq": -1,
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
+    # The rest is tuning.
+    "propagating/probing/maxprerounds": 0,
     "constraints/linear/sepafreq": 1,
     "separating/maxrounds": 3,
     "separating/maxroundsroot": 20,
@@ -84,7 +84,7 @@ class _Mirror:
             column = model.addVar(name, kind, _finite(lower), _finite(upper), cost)
             if in_mid_solve:
                 model.addVarLocks(column, 1, 1)
-            if branch_first and "nopri" not in X:
+            if branch_first:
                 model.chgVarBranchPriority(column, 1)
             self.columns.append(column)
             self._terms.append(Term(column))
@@ -93,7 +93,7 @@ class _Mirror:
                 expression = Expr({self._terms[column]: value for column, value in terms.items()})
                 row = ExprCons(expression, _finite(lower), _finite(upper))
                 # A row may leave the LP, but is not "dynamic": SCIP would then forget it for good.
-                model.addCons(row, check=not in_mid_solve, removable=in_mid_solve or "rem" in X)
+                model.addCons(row, check=not in_mid_solve, removable=in_mid_solve)
         self._row_count += len(rows)
         return bool(variables or rows)
 
@@ -140,9 +140,10 @@ class _Tree:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParams(_LAZY_PARAMETERS)
-        exec(os.environ.get("SC", ""))
         handler = _RejectEverything(
-            list(self._mirror.columns), partial(self._guarded, self._separate), partial(self._guarded, self._tighten)
+            list(self._mirror.columns),
+            partial(self._guarded, self._separate),
+            partial(self._guarded, self._tighten),
         )
         model.includeConshdlr(
             handler, "lbbd", "", enfopriority=_AFTER_LINEAR_ROWS, chckpriority=_AFTER_LINEAR_ROWS, sepafreq=1
@@ -192,7 +193,9 @@ class _Tree:
             model.releaseRow(row)
         if is_node_infeasible:
             return SCIP_RESULT.CUTOFF
-        return SCIP_RESULT.CONSADDED if has_grown else SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
+        return (
+            SCIP_RESULT.CONSADDED if has_grown else SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
+        )
 
     def _poll(self) -> None:
         if self._callbacks.poll(self._bound(), self._model.getNTotalNodes()):
@@ -221,7 +224,10 @@ class _RejectEverything(pyscipopt.Conshdlr):
     """The subproblem as a constraint. SCIP allows new rows when it enforces, but not when it checks."""
 
     def __init__(
-        self, columns: list[pyscipopt.Variable], separate: Callable[[], int | None], tighten: Callable[[], int | None]
+        self,
+        columns: list[pyscipopt.Variable],
+        separate: Callable[[], int | None],
+        tighten: Callable[[], int | None],
     ) -> None:
         self._columns, self._separate, self._tighten = columns, separate, tighten
 
@@ -234,7 +240,9 @@ class _RejectEverything(pyscipopt.Conshdlr):
     def consenfolp(self, constraints: Any, useful: int, is_rejected: bool) -> dict[str, Any]:
         return {"result": SCIP_RESULT.INFEASIBLE if is_rejected else self._separate()}
 
-    def consenfops(self, constraints: Any, useful: int, is_rejected: bool, is_too_cheap: bool) -> dict[str, Any]:
+    def consenfops(
+        self, constraints: Any, useful: int, is_rejected: bool, is_too_cheap: bool
+    ) -> dict[str, Any]:
         # A pseudo solution below the node's bound has not been held against the rows.
         if is_too_cheap:
             return {"result": SCIP_RESULT.DIDNOTRUN}

@@ -66,7 +66,11 @@ class Candidate:
     @property
     def conflicts(self) -> list[tuple[int, int, str]]:
         """Two trains and a resource, wherever they overlap for want of a precedence."""
-        return [(low.train, high.train, low.resource) for clash in self.clashes for low, high in combinations(clash, 2)]
+        return [
+            (low.train, high.train, low.resource)
+            for clash in self.clashes
+            for low, high in combinations(clash, 2)
+        ]
 
     @cached_property
     def cycles(self) -> list[list[Node]]:

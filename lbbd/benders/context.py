@@ -27,12 +27,12 @@ class Context:
     ) -> None:
         self.incumbent, self.backend, self.seed = incumbent, backend, seed
         self.formulation = Formulation(incumbent.problem, settings, statistics)
-        self.built_in_generators = built_in_generators(settings)
-        self.generators = [*self.built_in_generators, *extra_generators]
+        self.extra_generators = list(extra_generators)
+        self.generators = [*built_in_generators(settings), *self.extra_generators]
         self.observe: Callable[[Candidate, NamedCuts], None] = lambda candidate, cuts: None
         self.pause: Callable[[], None] = lambda: None
         """Called often. It may lend the thread to the search for a while."""
         self.search: Callable[[Problem, Solution, int], Solution | None] = lambda problem, start, moves: None
         """Tries to beat a schedule of a smaller problem within so many moves, if there is a search."""
         self.work = 0
-        """The effort so far. The unit is about a millisecond, but counted without a clock, so that runs repeat."""
+        """The effort so far, in about milliseconds. It is counted without a clock, so that runs repeat."""

@@ -59,7 +59,11 @@ def resource_class(
 
     def companions(side: int, visit: Visit) -> list[Visit]:
         nearby = dict.fromkeys(graphs[side].neighbours(visit))
-        return [other for other in nearby if other.capacity == 1 and visit.touches(other) and routings[side].usage(other) == usage[side]]
+        return [
+            other
+            for other in nearby
+            if other.capacity == 1 and visit.touches(other) and routings[side].usage(other) == usage[side]
+        ]
 
     members = [conflict]
     for mine, theirs in members:

@@ -66,7 +66,9 @@ class Draft:
         for resource, holds in self._holds_by_resource(journeys).items():
             capacity = self._formulation.pools.capacity(resource)
             for mine in holds:
-                others = [each for each in self._holds_near(resource, mine, capacity) if each.train not in journeys]
+                others = [
+                    each for each in self._holds_near(resource, mine, capacity) if each.train not in journeys
+                ]
                 if capacity == 1:
                     for theirs in others:
                         _compare(mine, theirs, fit)
@@ -79,7 +81,9 @@ class Draft:
         journeys = _by_train(events)
         self.remove(journeys)
         self.events += events
-        self.events.sort(key=lambda event: (event.time, (event.train in journeys) != fit.leads.get(event.time, True)))
+        self.events.sort(
+            key=lambda event: (event.time, (event.train in journeys) != fit.leads.get(event.time, True))
+        )
         for train, journey in journeys.items():
             self._journeys[train], self._costs[train] = journey, self._cost_of(journey)
             for resource, hold in self._holds_of(journey):

@@ -1,5 +1,6 @@
 """All that the masters of one solve know about the problem. It is worked out on demand, and kept."""
 
+import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -123,8 +124,10 @@ class Formulation:
 
         def variable(order: list[Conflict]) -> Literal:
             first, second = order[0]
-            name = f"z_{first.train}_{second.train}_at_{min(first.release_times)}_{min(second.release_times)}"
-            return self.variables.add(f"{name}_{self._resource_ids.setdefault(first.resource, len(self._resource_ids))}", block)
+            # An LP file allows few characters, so a number keeps the name unique.
+            resource = re.sub(r"[^A-Za-z0-9]", "", first.resource)[:40]
+            name = f"z_{first.train}_{second.train}_{resource}_{len(self.variables.names)}"
+            return self.variables.add(name, block)
 
         possible = [self._is_possible(order) for order in orders]
         is_single_track = members[0][0].capacity == 1
@@ -135,7 +138,9 @@ class Formulation:
             both_used = optional[0][0] if optional else TRUE
             literals = [both_used if each else FALSE for each in possible]
         else:
-            literals = [variable(order) if each else FALSE for order, each in zip(orders, possible, strict=True)]
+            literals = [
+                variable(order) if each else FALSE for order, each in zip(orders, possible, strict=True)
+            ]
         return Decision(Precedence(literals[0], orders[0]), Precedence(literals[1], orders[1]))
 
     def _is_possible(self, order: list[Conflict]) -> bool:

@@ -13,7 +13,6 @@ from lbbd.benders.ledger import Group, Ledger
 from lbbd.benders.retiming import delay_towards
 from lbbd.benders.subgroups import bound_by_subgroups
 from lbbd.benders.trial import ask_master, ask_search
-import os; X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
 
 _FEWEST_TRAINS_TO_SEARCH = 7
 
@@ -29,7 +28,9 @@ class Groups:
             for group in ledger.outdated_groups():
                 ledger.split(group)
             if unsettled := ledger.unsettled_groups():
-                self._advance(min(unsettled, key=lambda group: (ledger[group].attempts, len(group), min(group))))
+                self._advance(
+                    min(unsettled, key=lambda group: (ledger[group].attempts, len(group), min(group)))
+                )
             ledger.publish()
             self._context.pause()
 

@@ -6,6 +6,7 @@ master has no candidate left, that schedule is optimal, or there is none.
 """
 
 import math
+import time
 from collections.abc import Iterable, Sequence
 
 from lbbd.backends.protocol import Callbacks, Row
@@ -13,6 +14,7 @@ from lbbd.benders.candidate import Candidate
 from lbbd.benders.context import Context, NamedCuts
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.incumbent import incumbent_cut
+from lbbd.benders.cuts.protocol import cuts_of
 from lbbd.benders.master import Master, Preferences
 from lbbd.benders.subproblem import Subproblem
 from lbbd.model import Event
@@ -55,7 +57,9 @@ class BendersLoop(Callbacks):
         self.master = Master(context.formulation, trains, goal.limit(), preferences or {})
         self._context, self._goal, self._preferences = context, goal, preferences or {}
         self._statistics = context.formulation.statistics
-        self._subproblem = Subproblem(self.master.models, _SEVERAL_CYCLES if settings.cycle_cuts == "several" else 1)
+        self._subproblem = Subproblem(
+            self.master.models, _SEVERAL_CYCLES if settings.cycle_cuts == "several" else 1
+        )
         self._nodes = 0
         if settings.precedences == "up_front":
             for conflict in context.formulation.possible_conflicts(self.master.models):
@@ -92,17 +96,27 @@ class BendersLoop(Callbacks):
             goal.prove(limit)
         return None
 
-    def examine(self, values: Sequence[float]) -> tuple[Candidate, NamedCuts]:
-        """Solve the subproblem of a candidate, keep its schedule if it is one, and cut it off."""
-        context, master = self._context, self.master
+    def examine(self, values: Sequence[float], *, is_integer: bool = True) -> tuple[Candidate, NamedCuts]:
+        """Solve the subproblem of a candidate, keep its schedule if it is one, and cut it off.
+
+        A fractional solution is rounded to a candidate. Its cuts are just as valid, and often violated.
+        """
+        context, master, formulation = self._context, self.master, self.master.formulation
         before = master.size
-        candidate = self._time(values)
-        cuts = {"conflict": master.decide(candidate.clashes)}
+        candidate = self._subproblem.solve(*master.read(values))
+        limit = self._goal.limit()
+        if candidate.is_feasible and (limit is None or candidate.cost < limit):
+            self._goal.improve(formulation.pools.assign_tracks(candidate.events()), candidate.cost)
+
+        cuts: NamedCuts = {}
         for generator in context.generators:
-            found = context.formulation.learn(generator.name, generator.separate(candidate))
-            cuts.setdefault(generator.name, []).extend(found)
-            master.add(found)
-        if master.size.decisions == before.decisions and not master.rejects(values, before):
+            found = cuts_of(generator, candidate)
+            if not is_integer and generator not in context.extra_generators:
+                found = (cut for cut in found if master.is_violated(cut, values))
+            cuts.setdefault(generator.name, []).extend(formulation.learn(generator.name, found))
+        master.add(cut for found in cuts.values() for cut in found)
+        cuts.setdefault("conflict", []).extend(master.decide(candidate.clashes))
+        if is_integer and master.size.decisions == before.decisions and not master.rejects(values, before):
             cuts["incumbent"] = self._last_resort(candidate)
 
         self._statistics.candidates += 1
@@ -118,17 +132,13 @@ class BendersLoop(Callbacks):
             self.examine(values)
 
     def tighten(self, values: Sequence[float]) -> list[Row]:
-        """Cut off a fractional solution. The cuts of its nearest candidate hold too, and often do."""
-        context, master = self._context, self.master
-        rows = list(master.mixing.separate(values)) if self._settings.mixing_cuts else []
-        self._statistics.count("mixing", len(rows))
-        self._count_work(_NODES_PER_CANDIDATE)
+        started = time.perf_counter()
+        rows = list(self.master.mixing.separate(values)) if self._settings.mixing_cuts else []
+        self._statistics.count("mixing", len(rows), time.perf_counter() - started)
         if self._settings.fractional_cuts and not rows:
-            rounded = self._time(values)
-            for generator in context.built_in_generators:
-                violated = (cut for cut in generator.separate(rounded) if master.is_violated(cut, values))
-                master.add(context.formulation.learn(generator.name, violated))
-            master.decide(rounded.clashes)
+            self.examine(values, is_integer=False)
+        else:
+            self._count_work(_NODES_PER_CANDIDATE)
         return rows
 
     def cutoff(self) -> float:
@@ -145,13 +155,6 @@ class BendersLoop(Callbacks):
             self._goal.prove(proven if limit is None else min(proven, limit))
         self._context.pause()
         return self._goal.should_stop() or self._is_badly_scaled()
-
-    def _time(self, values: Sequence[float]) -> Candidate:
-        candidate = self._subproblem.solve(*self.master.read(values))
-        limit = self._goal.limit()
-        if candidate.is_feasible and (limit is None or candidate.cost < limit):
-            self._goal.improve(self.master.formulation.pools.assign_tracks(candidate.events()), candidate.cost)
-        return candidate
 
     def _count_work(self, nodes: int) -> None:
         columns, rows, _ = self.master.size

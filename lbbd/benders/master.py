@@ -51,7 +51,9 @@ class Master:
         self._variables = [estimate.variable for estimate in self._estimates] + subtotals
         self._continuous = len(self._variables)
         self._columns = {
-            variable: self.program.add_variable(Variable(0, math.inf, column < len(self._estimates), False))
+            variable: self.program.add_variable(
+                Variable(0, math.inf, float(column < len(self._estimates)), False)
+            )
             for column, variable in enumerate(self._variables)
         }
         self._open_blocks: set[Block] = set()
@@ -71,7 +73,9 @@ class Master:
             releases = (max(visit.release_times.values()) for graph in graphs for visit in graph.visits)
             horizon = max(max(graph.earliest) for graph in graphs) + max(releases, default=0) * len(graphs)
             horizon += sum(graph.distances(graph.exit)[0] for graph in graphs)
-            limit = floor + max((each.component.cost(horizon) - each.floor for each in self._estimates), default=0)
+            limit = floor + max(
+                (each.component.cost(horizon) - each.floor for each in self._estimates), default=0
+            )
         return Scale.for_costs_up_to(limit, floor, self.formulation.granularity)
 
     @property
@@ -111,7 +115,9 @@ class Master:
         self.add(added)
         return added
 
-    def read(self, values: Sequence[float]) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
+    def read(
+        self, values: Sequence[float]
+    ) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
         """Return the routes, precedences and claimed costs of a solution, rounded if it is fractional."""
         truth = dict(zip(self._variables, values, strict=True))
         truth |= {~variable: 1 - value for variable, value in truth.items()} | {TRUE: 1.0, FALSE: 0.0}
@@ -125,7 +131,11 @@ class Master:
 
     def is_violated(self, cut: Cut, values: Sequence[float]) -> bool:
         """Tell whether a cut is new, needs no new variable, and cuts off a solution."""
-        return cut not in self._cuts and cut.terms.keys() <= self._columns.keys() and self.row(cut).is_violated(values)
+        return (
+            cut not in self._cuts
+            and cut.terms.keys() <= self._columns.keys()
+            and self.row(cut).is_violated(values)
+        )
 
     def row(self, cut: Cut) -> Row:
         """Return a cut in the program's columns and units."""
@@ -134,7 +144,7 @@ class Master:
         terms, lower = {columns[variable]: weight for variable, weight in cut.terms.items()}, cut.lower
         costs = {column: terms.pop(column) for column in list(terms) if column < self._continuous}
         if not costs:
-            return Row(dict(terms), lower)
+            return Row({**terms}, lower)
         if max(map(abs, (lower, *terms.values()))) > self.scale.largest_coefficient:
             costs = {column: weight for column, weight in costs.items() if weight > 0}
             terms, lower = _weaken(terms, lower, self.scale.largest_coefficient)
@@ -147,7 +157,16 @@ class Master:
             columns = {self._columns[variable]: sign for variable, sign in terms.items()}
             scaled = min(gain, self.scale.largest_coefficient) / self.scale.unit
             extra = self._columns[subtotal] if subtotal else NO_SUBTOTAL
-            self.mixing.add(Term(self._columns[estimate.variable], scaled, columns, 1 + failing, extra, estimate.component.coeff))
+            self.mixing.add(
+                Term(
+                    self._columns[estimate.variable],
+                    scaled,
+                    columns,
+                    1 + failing,
+                    extra,
+                    estimate.component.coeff,
+                )
+            )
 
     def _open_literals(self, *literals: Literal) -> None:
         for literal in literals:
@@ -156,7 +175,9 @@ class Master:
                 continue
             self._open_blocks.add(block)
             for variable in block.variables:
-                self._columns[variable] = self.program.add_variable(Variable(branch_first=len(block.trains) > 1))
+                self._columns[variable] = self.program.add_variable(
+                    Variable(branch_first=len(block.trains) > 1)
+                )
                 self._variables.append(variable)
             for terms, value in block.equations:
                 columns = {self._columns[variable]: float(weight) for variable, weight in terms.items()}

@@ -19,7 +19,7 @@ class TrackPools:
         self._problem = problem
         self._tracks: dict[str, list[str]] = {}
         self._pool_of: dict[str, str] = {}
-        self._twins: dict[tuple[int, int], list[int]] = {}
+        self._twins: dict[tuple[int, int], tuple[int, ...]] = {}
         """For each train and operation on a pool, the train's operation on each track."""
         if problem is not None:
             self._find(problem)
@@ -47,7 +47,11 @@ class TrackPools:
                 track, release_time = leaving.pop(train)
                 free_from[track] = time + release_time
             if twins := self._twins.get((train, operation)):
-                free = (a for a in (operation, *twins) if free_from.get(trains[train][a].resources[0][0], 0) <= time)
+                free = (
+                    a
+                    for a in (operation, *twins)
+                    if free_from.get(trains[train][a].resources[0][0], 0) <= time
+                )
                 operation = next(free, operation)
                 leaving[train] = trains[train][operation].resources[0]
                 free_from[leaving[train][0]] = float("inf")
@@ -71,14 +75,19 @@ class TrackPools:
         alike: dict[Hashable, list[str]] = defaultdict(list)
         for resource, uses in users.items():
             once_per_train = len({index for index, _ in uses}) == len(uses)
-            if once_per_train and charged.isdisjoint(uses) and all(len(problem.trains[i][a].resources) == 1 for i, a in uses):
+            if (
+                once_per_train
+                and charged.isdisjoint(uses)
+                and all(len(problem.trains[i][a].resources) == 1 for i, a in uses)
+            ):
                 alike[tuple(role(*use) for use in uses)].append(resource)
         for tracks in alike.values():
             if len(tracks) > 1:
                 self._tracks[tracks[0]] = tracks
                 self._pool_of.update(dict.fromkeys(tracks, tracks[0]))
                 for uses_by_one_train in zip(*(users[track] for track in tracks), strict=True):
-                    self._twins.update(dict.fromkeys(uses_by_one_train, [a for _, a in uses_by_one_train]))
+                    twins = tuple(a for _, a in uses_by_one_train)
+                    self._twins.update(dict.fromkeys(uses_by_one_train, twins))
 
 
 def _predecessors(train: Train) -> list[list[int]]:

@@ -23,7 +23,9 @@ def delay_towards(formulation: Formulation, events: Sequence[Event], old: Sequen
         latest[tail] = min([latest[tail], *(latest[head] - arc["length"] for head, arc in arcs.items())])
 
     times = {
-        (train, operation): max(time, min(wanted.get((train, stand_in(train, operation)), 0), latest[train, operation]))
+        (train, operation): max(
+            time, min(wanted.get((train, stand_in(train, operation)), 0), latest[train, operation])
+        )
         for time, train, operation in events
     }
     for tail, arcs in graph.adjacency():
@@ -39,5 +41,7 @@ def _latest_free_starts(formulation: Formulation, times: Mapping[Node, int]) -> 
     for train in {train for train, _ in times}:
         for component in formulation.components[train]:
             if (node := (train, component.operation)) in times:
-                latest[node] = min(latest[node], max(times[node], component.threshold - bool(component.increment)))
+                latest[node] = min(
+                    latest[node], max(times[node], component.threshold - bool(component.increment))
+                )
     return latest

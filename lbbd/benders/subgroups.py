@@ -10,15 +10,17 @@ from collections import Counter
 from lbbd.benders.context import Context
 from lbbd.benders.cuts.group_bound import group_bound_row
 from lbbd.benders.ledger import Group, Ledger
-from lbbd.benders.trial import FIRST_BUDGET, ask_master, X
+from lbbd.benders.trial import FIRST_BUDGET, ask_master
 
-_FIRST_SIZE = int(X.get("size", 6))
+_FIRST_SIZE = 6
 
 
 def bound_by_subgroups(context: Context, ledger: Ledger, group: Group) -> None:
     attempts, formulation = ledger[group].attempts, context.formulation
     rng = random.Random(context.seed + context.work)
-    encounters = Counter((each.forward.first, each.forward.second) for each in formulation.decisions_within(group))
+    encounters = Counter(
+        (each.forward.first, each.forward.second) for each in formulation.decisions_within(group)
+    )
     for size in range(_FIRST_SIZE + 2 * (attempts - 1), _FIRST_SIZE + 4 * attempts, 2):
         parts = _cluster(group, encounters, size, rng)
         if len(parts) < 2:
@@ -27,12 +29,16 @@ def bound_by_subgroups(context: Context, ledger: Ledger, group: Group) -> None:
             if context.incumbent.should_stop():
                 return
             ask_master(context, ledger, part, FIRST_BUDGET * attempts**2 // len(parts))
-            estimates = [estimate for train in sorted(part) for estimate in formulation.train(train).estimates]
+            estimates = [
+                estimate for train in sorted(part) for estimate in formulation.train(train).estimates
+            ]
             formulation.learn("group_bound", [group_bound_row(estimates, ledger[part].bound)])
             ledger.prove(group, sum(ledger[each].bound for each in parts))
 
 
-def _cluster(group: Group, encounters: Counter[tuple[int, int]], size: int, rng: random.Random) -> list[Group]:
+def _cluster(
+    group: Group, encounters: Counter[tuple[int, int]], size: int, rng: random.Random
+) -> list[Group]:
     """Cut a group into parts of about one size, keeping together the trains that meet most."""
     trains = rng.sample(sorted(group), len(group))
     count = max(1, round(len(trains) / size))

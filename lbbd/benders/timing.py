@@ -41,7 +41,9 @@ def longest_paths(precedence_graph: PrecedenceGraph, routes: Mapping[int, Route]
                 del reached[train]
         if len(timing.times) == timed:
             heads = [routes[train].nodes[position] for train, position in reached.items()]
-            blocking = [(tail, head) for head in heads for tail in arcs_into[head] if tail not in timing.times]
+            blocking = [
+                (tail, head) for head in heads for tail in arcs_into[head] if tail not in timing.times
+            ]
             cycle = _shortest_cycle(blocking)
             timing.cycles.append(cycle)
             if len(timing.cycles) == most_cycles:

@@ -57,7 +57,9 @@ class TrainGraph:
         """The operations, less those for which another on the same pool stands in."""
         self.successors: list[tuple[int, ...]] = [()] * len(operations)
         for a in self.in_use:
-            self.successors[a] = tuple(dict.fromkeys(pools.stand_in(index, b) for b in operations[a].successors))
+            self.successors[a] = tuple(
+                dict.fromkeys(pools.stand_in(index, b) for b in operations[a].successors)
+            )
         self.steps = [(a, b) for a, successors in enumerate(self.successors) for b in successors]
         self.predecessors: list[list[int]] = [[] for _ in operations]
         for a, b in self.steps:

@@ -19,10 +19,14 @@ class TrainModel:
         self.excess = {
             goal: Excess(graph, self.routing, goal, variables) for goal in goals if graph.is_unavoidable(goal)
         }
-        self.deadlines = [(a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None]
+        self.deadlines = [
+            (a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None
+        ]
         self.choices = self._find_choices()
         """For each operation with several successors, their literals and numbers, the quickest first."""
-        self.runs = {b: self._run_from(b) for b in (0, *(b for each in self.choices.values() for _, b in each))}
+        self.runs = {
+            b: self._run_from(b) for b in (0, *(b for each in self.choices.values() for _, b in each))
+        }
         """For the entry and each such successor, the operations from there up to the next choice."""
 
     def _find_choices(self) -> dict[int, list[tuple[Literal, int]]]:

@@ -8,12 +8,11 @@ from lbbd.benders.context import Context
 from lbbd.benders.ledger import Group, Ledger
 from lbbd.benders.loop import BendersLoop, Goal
 from lbbd.model import Event, Problem, Solution
-import os; X = dict(kv.split("=") for kv in os.environ.get("X", "").split())
 
-FIRST_BUDGET = int(X.get("budget", 1500))
+FIRST_BUDGET = 1500
 _BUDGET_GROWTH = 4
-_MOVES_PER_TRAIN = int(X.get("moves", 50))
-_POLISHING_WORK = int(X.get("polish", 200))
+_MOVES_PER_TRAIN = 50
+_POLISHING_WORK = 200
 
 
 def ask_search(context: Context, ledger: Ledger, group: Group) -> None:
@@ -24,23 +23,25 @@ def ask_search(context: Context, ledger: Ledger, group: Group) -> None:
     number = {train: position for position, train in enumerate(trains)}
     alone = Problem(
         tuple(formulation.problem.trains[train] for train in trains),
-        tuple(replace(each, train=number[train]) for train in trains for each in formulation.components[train]),
+        tuple(
+            replace(each, train=number[train]) for train in trains for each in formulation.components[train]
+        ),
     )
     events = formulation.pools.assign_tracks(ledger.draft.events_of(group))
     start = Solution(tuple(Event(time, number[train], operation) for time, train, operation in events))
     if better := context.search(alone, start, _MOVES_PER_TRAIN * len(group)):
         record.cost = better.objective_value
-        record.events = tuple(Event(time, trains[train], operation) for time, train, operation in better.events)
+        record.events = tuple(
+            Event(time, trains[train], operation) for time, train, operation in better.events
+        )
 
 
 def ask_master(context: Context, ledger: Ledger, group: Group, budget: int | None = None) -> None:
-    """Run a group's master. Without a budget, it gets a growing one, and ends early with a better schedule."""
+    """Run a group's master. Without a budget, it gets a growing one, and a better schedule ends it."""
     record = ledger[group]
     goal = _GroupGoal(context, ledger, group, budget or FIRST_BUDGET * _BUDGET_GROWTH**record.attempts)
     goal.ends_early = budget is None and ledger.draft.is_complete
-    import time; t=time.time(); st=context.formulation.statistics; c0,n0,w0=st.candidates,st.nodes,context.work
-    loop=BendersLoop(context, group, goal, ledger.draft.preferences(group)); loop.run()
-    if time.time()-t > float(X.get("v", 1e9)): print(f"{context.incumbent.elapsed:.1f} n={len(group)} paid={ledger.draft.cost(group)} bound={record.bound} found={record.cost} t={time.time()-t:.2f} w={context.work-w0} nodes={st.nodes-n0} vars={len(loop.master.program.variables)} rows={len(loop.master.program.rows)} total={context.incumbent.bound} ub={context.incumbent.cost}", flush=True)
+    BendersLoop(context, group, goal, ledger.draft.preferences(group)).run()
     if budget is None and goal.is_out_of_budget():
         record.attempts += 1
 
@@ -85,7 +86,12 @@ class _GroupGoal(Goal):
             if self._ledger.is_outdated(self._group):
                 self._polishes_until = -1
         is_proven = self._limit is not None and self._record.bound >= self._limit
-        return is_proven or self._context.work > self._polishes_until or self.is_out_of_budget() or super().should_stop()
+        return (
+            is_proven
+            or self._context.work > self._polishes_until
+            or self.is_out_of_budget()
+            or super().should_stop()
+        )
 
     def _lower_limit(self, cost: int | None) -> None:
         if cost is not None and (self._limit is None or cost < self._limit):

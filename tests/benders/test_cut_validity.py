@@ -24,7 +24,17 @@ from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import random_problem
 
 SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "400")) // 2
-KINDS = {"subtotal", "running_alone", "ordering", "capacity", "two_cycle", "single_precedence", "cycle", "deadline", "path"}
+KINDS = {
+    "subtotal",
+    "running_alone",
+    "ordering",
+    "capacity",
+    "two_cycle",
+    "single_precedence",
+    "cycle",
+    "deadline",
+    "path",
+}
 
 
 class Recording(Formulation):
@@ -47,7 +57,10 @@ def learn_about(problem, seed, backend, settings):
     decisions = formulation.decisions_within(frozenset(master.models))
     claims = {estimate: 0 for model in master.models.values() for estimate in model.estimates}
     for _ in range(12):
-        routes = {train: formulation.route(train, random_route(rng, each.graph)) for train, each in master.models.items()}
+        routes = {
+            train: formulation.route(train, random_route(rng, each.graph))
+            for train, each in master.models.items()
+        }
         orders = [rng.choice([each.forward, each.backward]) for each in decisions if rng.random() < 0.7]
         usable = [order for order in orders if order.literal != -1]
         candidate = loop._subproblem.solve(routes, usable, claims)
@@ -83,17 +96,27 @@ def assignment(master, solution):
             assign(literal, step in set(pairwise([-1, *starts])))
         for estimate in model.estimates:
             start = starts.get(estimate.component.operation)
-            values[estimate.variable] = (0 if start is None else estimate.component.cost(start)) - estimate.floor
+            values[estimate.variable] = (
+                0 if start is None else estimate.component.cost(start)
+            ) - estimate.floor
             assert values[estimate.variable] >= 0
         for excess in model.excess.values():
             for subtotal, terms in reversed(list(excess.definitions())):
-                values[subtotal] = sum(size * (values[each] if each >= 0 else 1 - values[~each]) for each, size in terms)
+                values[subtotal] = sum(
+                    size * (values[each] if each >= 0 else 1 - values[~each]) for each, size in terms
+                )
 
     def precedes(first, second):
         arrivals = [(time, rank) for a, time, rank in journeys[second.train] if a in second.release_times]
         steps = pairwise([*journeys[first.train], (None, float("inf"), 0)])
-        ends = [(end + first.release_times[a], rank) for (a, *_), (_, end, rank) in steps if a in first.release_times]
-        return bool(arrivals and ends) and all(end <= arrivals[0][0] and rank < arrivals[0][1] for end, rank in ends)
+        ends = [
+            (end + first.release_times[a], rank)
+            for (a, *_), (_, end, rank) in steps
+            if a in first.release_times
+        ]
+        return bool(arrivals and ends) and all(
+            end <= arrivals[0][0] and rank < arrivals[0][1] for end, rank in ends
+        )
 
     for decision in formulation.decisions_within(frozenset(master.models)):
         for order in (decision.forward, decision.backward):

@@ -68,7 +68,9 @@ def test_default_strategy_and_that_every_cut_fires(backend):
     assert set(+fired) >= rows | {"cycle", "deadline", "path", "incumbent"}
 
 
-@pytest.mark.parametrize("switches", STRATEGIES, ids=lambda each: "-".join(f"{k}={v}" for k, v in each.items()))
+@pytest.mark.parametrize(
+    "switches", STRATEGIES, ids=lambda each: "-".join(f"{k}={v}" for k, v in each.items())
+)
 def test_strategy(switches, backend):
     for seed in range(SEEDS // 5):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(**switches))

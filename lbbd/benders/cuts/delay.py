@@ -63,7 +63,7 @@ class Delay:
         yield from with_excess
 
     def excess_cuts(self, estimate: Estimate) -> Iterator[Cut]:
-        """Yield the cut that also charges for every slow step that the train may yet take, if there is one."""
+        """Yield the cut that also charges for every slow step that the train may yet take, if any."""
         excess, subtotal = self.model.excess[self.operation].after(self.resumes_at)
         if excess:
             base = self._base()
@@ -102,7 +102,9 @@ class Delay:
         cut = Cut(weighted, owed)
         owed_on_any_route = owed - coeff * sum(length for _, length in detours)
         adds_in_full = base >= _free_until(estimate)
-        cut.implication = Implication(estimate, owed_on_any_route, conditions, subtotal if adds_in_full else None)
+        cut.implication = Implication(
+            estimate, owed_on_any_route, conditions, subtotal if adds_in_full else None
+        )
         return cut
 
 

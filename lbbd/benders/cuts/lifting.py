@@ -78,7 +78,9 @@ def _lifted(candidate: Candidate, event: Node) -> Iterator[Delay]:
 
     lateness, first_detours = _first_stretch(model, route, first, freed)
     time = freed.earliest_free + lateness + length + sum(amount for _, amount in detours)
-    yield replace(ending, time=time, conditions=conditions, detours=detours + first_detours, own_detours=own_detours)
+    yield replace(
+        ending, time=time, conditions=conditions, detours=detours + first_detours, own_detours=own_detours
+    )
 
 
 def _stretch_start(candidate: Candidate, event: Node) -> tuple[Node, Node | None]:
@@ -97,8 +99,10 @@ def _detours(model: TrainModel, route: Route, first: int, last: int, goal: int |
     return [(model.routing.step[step], excess) for step in choices if (excess := graph.excess(step, goal))]
 
 
-def _shortest_after(model: TrainModel, route: Route, acquired: Visit, goal: int | Visit) -> tuple[int, Detours]:
-    """Return the least time from acquiring a visit to the goal, and the detour of entering as the route does."""
+def _shortest_after(
+    model: TrainModel, route: Route, acquired: Visit, goal: int | Visit
+) -> tuple[int, Detours]:
+    """Return the least time from acquiring a visit to the goal, and the detour of the route's way in."""
     shortest = min(model.graph.time_after(step, goal) for step in acquired.acquisitions)
     entry = route.step_into(route.occupations[acquired].acquired)
     excess = model.graph.time_after(entry, goal) - shortest
@@ -112,9 +116,14 @@ def _first_stretch(model: TrainModel, route: Route, first: int, freed: Visit) ->
     """
     last, step = route.occupations[freed].freed, route.step_into(first)
     detours = _detours(model, route, first, last, freed)
-    free_at = route.start_lbs[first] + model.graph.time_after(step, freed) + sum(amount for _, amount in detours)
+    free_at = (
+        route.start_lbs[first] + model.graph.time_after(step, freed) + sum(amount for _, amount in detours)
+    )
     lateness = free_at - freed.earliest_free
     if lateness <= 0:
         return 0, []
     bound_applies = model.routing.step[step] if first == last else model.routing.operation[step[1]]
-    return lateness, [(bound_applies, lateness), *((literal, min(amount, lateness)) for literal, amount in detours)]
+    return lateness, [
+        (bound_applies, lateness),
+        *((literal, min(amount, lateness)) for literal, amount in detours),
+    ]

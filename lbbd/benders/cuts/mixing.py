@@ -77,7 +77,9 @@ class Mixing:
         fresh, known = self._fresh, len(self._terms)
         owners = [known + position for position, term in enumerate(fresh) for _ in term.signs]
         self._owners = np.append(self._owners, np.array(owners, np.int64))
-        self._columns = np.append(self._columns, np.array([c for term in fresh for c in term.signs], np.int64))
+        self._columns = np.append(
+            self._columns, np.array([c for term in fresh for c in term.signs], np.int64)
+        )
         self._signs = np.append(self._signs, [sign for term in fresh for sign in term.signs.values()])
         self._estimates = np.append(self._estimates, [term.estimate for term in fresh])
         self._constants = np.append(self._constants, [term.constant for term in fresh])

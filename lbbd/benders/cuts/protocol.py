@@ -1,6 +1,6 @@
 """What a cut generator is, and which ones a strategy uses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from lbbd.benders.candidate import Candidate
@@ -18,6 +18,14 @@ class CutGenerator(Protocol):
     def name(self) -> str: ...
 
     def separate(self, candidate: Candidate) -> Iterable[Cut]: ...
+
+
+def cuts_of(generator: CutGenerator, candidate: Candidate) -> Iterator[Cut]:
+    """Yield a generator's cuts, and refuse what is not one."""
+    for cut in generator.separate(candidate) or ():
+        if not isinstance(cut, Cut):
+            raise TypeError(f"the cut generator {generator.name!r} gave {cut!r}, which is not an lbbd.Cut")
+        yield cut
 
 
 def built_in_generators(settings: Settings) -> list[CutGenerator]:

@@ -28,6 +28,8 @@ def single_precedence_rows(precedence: Precedence, follower: TrainModel) -> Iter
             rest = min(distances[operation] for operation in resumes_at)
             can_come_after_goal = second.before & graph.reach[goal]
             if rest < NEVER and not can_come_after_goal:
-                delays.append(Delay(follower, goal, first.earliest_free + rest, conditions, resumes_at=resumes_at))
+                delays.append(
+                    Delay(follower, goal, first.earliest_free + rest, conditions, resumes_at=resumes_at)
+                )
         if delays:
             yield from max(delays, key=lambda delay: delay.time).cost_cuts(estimate)

@@ -43,7 +43,9 @@ def _deadlock(ahead: Decision, behind: Decision) -> bool:
     )
 
 
-def _without_implied(decisions: list[Decision], excluded: dict[Decision, set[Decision]]) -> Iterator[Decision]:
+def _without_implied(
+    decisions: list[Decision], excluded: dict[Decision, set[Decision]]
+) -> Iterator[Decision]:
     """Excluding one order of a total decision forces the other, and with it all that the other excludes."""
     implied: set[Decision] = set()
     for decision in sorted(decisions, key=lambda each: -len(excluded[each]) if each.is_total else 1):
