@@ -14,6 +14,7 @@ from lbbd.search.workspace import REACH
 
 NO_LIMIT = 1 << 62
 OPEN_ENDED_PLAN = 120.0
+"""The seconds that a run without a time limit plans for. It goes on after them."""
 
 
 class Search:
