@@ -16,7 +16,7 @@ class Crew:
         self.error: BaseException | None = None
         self._incumbent = incumbent
 
-    def run(self, tasks: Sequence[Callable[[], None]], tick: Callable[[], None] = lambda: None) -> None:
+    def run(self, tasks: Sequence[Callable[[], object]], tick: Callable[[], None] = lambda: None) -> None:
         """Run each task on a thread of its own, and call ``tick`` now and then until all have ended."""
         running: list[tuple[threading.Thread, threading.Event]] = []
         waiting = list(tasks)
@@ -37,7 +37,7 @@ class Crew:
             except BaseException as error:
                 self._halt(error)
 
-    def _work(self, task: Callable[[], None], ended: threading.Event) -> None:
+    def _work(self, task: Callable[[], object], ended: threading.Event) -> None:
         try:
             task()
         except BaseException as error:

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +57,20 @@ class Options:
     @property
     def decomposes(self) -> bool:
         return self.method in ("auto", "benders")
+
+
+def checked_generators(cuts: Iterable[Any]) -> list[Any]:
+    if not isinstance(cuts, Iterable):
+        raise InputError(f"cuts: must be a list of cut generators, not {cuts!r}")
+    generators = list(cuts)
+    for position, each in enumerate(generators):
+        if (
+            isinstance(each, type)
+            or not isinstance(getattr(each, "name", None), str)
+            or not hasattr(each, "separate")
+        ):
+            raise InputError(f"cuts[{position}]: must be an object with a `name` and a method `separate`")
+    return generators
 
 
 def _default_threads() -> int:

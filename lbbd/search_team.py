@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from lbbd.incumbent import Incumbent
 from lbbd.model import Problem, Solution
 from lbbd.options import Options
-from lbbd.pacing import head_start, master_share
+from lbbd.pacing import Pacing
 
 if TYPE_CHECKING:
     from lbbd.search.compilation import Compilation
@@ -30,7 +30,7 @@ class SearchTeam:
         self._search: Search | None = None
         self._compilation: Compilation | None = None
         self._loading = threading.Lock()
-        self._head_start = head_start(incumbent) if options.decomposes else 0.0
+        self._pacing = Pacing(incumbent, options.threads)
         self._is_first_worker_done = False
         self._master_seconds = self._lent_seconds = self._debt = 0.0
 
@@ -41,7 +41,7 @@ class SearchTeam:
     def work(self, worker: int) -> None:
         """Search until the solve is over."""
         while not self._incumbent.should_stop():
-            if self._incumbent.elapsed < self._head_start or not self._is_ready():
+            if self._is_held_back() or not self._is_ready():
                 time.sleep(_NAP)
             elif not self._step(worker):
                 return
@@ -53,21 +53,24 @@ class SearchTeam:
             master_work() * _SECONDS_PER_WORK if repeatable else self._incumbent.elapsed - self._lent_seconds
         )
         spent, self._master_seconds = master_seconds - self._master_seconds, master_seconds
-        if self._is_first_worker_done or (master_seconds < self._head_start and not repeatable):
+        if self._is_first_worker_done or self._is_held_back():
             return
         # A run that must repeat cannot go on without the search. Others do while it compiles or loads.
         while repeatable and not self._is_ready() and not self._incumbent.should_stop():
             time.sleep(_NAP)
-        waits_for_loading = self._options.threads == 1 or not self._head_start
+        waits_for_loading = self._options.threads == 1 or not self._pacing.is_small
         if not (self._search or (waits_for_loading and self._is_ready())):
             return
-        share = 0.5 if repeatable else master_share(self._incumbent, self._options.threads)
-        self._debt += spent * (1 - share) / share
+        self._debt += spent
         while self._debt > 0 and not self._is_first_worker_done and not self._incumbent.should_stop():
+            share = 0.5 if repeatable else self._pacing.master_share()
+            if share == 1:
+                self._debt = 0
+                break
             started = time.perf_counter()
             self._is_first_worker_done = not self._step(0)
             seconds = _SECONDS_PER_STEP if repeatable else time.perf_counter() - started
-            self._debt -= seconds
+            self._debt -= seconds * share / (1 - share)
         self._lent_seconds = self._incumbent.elapsed - master_seconds
 
     def try_to_beat(self, problem: Problem, start: Solution, moves: int) -> Solution | None:
@@ -90,6 +93,11 @@ class SearchTeam:
             self._compilation.cancel()
         if self._search is not None:
             self._search.flush()
+
+    def _is_held_back(self) -> bool:
+        options = self._options
+        may_wait = options.decomposes and options.iterations is None and self._search is None
+        return may_wait and self._pacing.is_master_alone()
 
     def _step(self, worker: int) -> bool:
         assert self._search is not None
@@ -117,7 +125,7 @@ class SearchTeam:
             if is_compiled():
                 return True
             logger.warning(
-                "compiling the search, which takes about a minute, once (`lbbd compile` does it ahead)"
+                "compiling the search, which takes about half a minute, once (`lbbd compile` does it ahead)"
             )
             self._compilation = Compilation()
         return self._compilation.done()

@@ -9,9 +9,9 @@ from lbbd.backends import open_backend
 from lbbd.backends.protocol import Backend
 from lbbd.crew import Crew
 from lbbd.incumbent import Incumbent
-from lbbd.model import InputError, Problem, Solution, Violation, validate
+from lbbd.model import InputError, Problem, Solution, Violation, validate, verify
 from lbbd.observers import Audience, Observer
-from lbbd.options import Options
+from lbbd.options import Options, checked_generators
 from lbbd.progress import ProgressPrinter
 from lbbd.result import Result, Statistics, Status
 from lbbd.search_team import SearchTeam
@@ -109,7 +109,7 @@ class _Solve:
         observers: Iterable[Observer],
     ) -> None:
         self._incumbent, self._options = incumbent, options
-        self._cuts = _checked_generators(cuts)
+        self._cuts = checked_generators(cuts)
         self._audience = Audience(observers, incumbent)
         self._statistics = Statistics()
         self._team = SearchTeam(incumbent, options)
@@ -118,9 +118,11 @@ class _Solve:
 
     def run(self, initial: Solution | None, progress: bool) -> Result:
         if initial is not None:
-            _start_from(initial, self._incumbent)
+            _check_start(initial, self._incumbent.problem)
         printer = ProgressPrinter(self._incumbent, self._statistics) if progress else None
         crew = Crew(self._incumbent)
+        if initial is not None:
+            crew.run([partial(self._incumbent.offer, initial.events)])
         crew.run(self._tasks(), printer.update if printer else lambda: None)
         crew.run([self._team.finish])
         if printer:
@@ -196,24 +198,10 @@ class _Solve:
         )
 
 
-def _start_from(initial: Solution, incumbent: Incumbent) -> None:
+def _check_start(initial: Solution, problem: Problem) -> None:
     if not isinstance(initial, Solution):
         raise InputError(f"initial: must be a Solution, not a {type(initial).__name__}")
     try:
-        incumbent.offer(initial.events)
+        verify(problem, initial)
     except Violation as violation:
         raise InputError(f"initial: not a valid schedule of this problem: {violation}") from None
-
-
-def _checked_generators(cuts: "Iterable[CutGenerator]") -> "list[CutGenerator]":
-    if not isinstance(cuts, Iterable):
-        raise InputError(f"cuts: must be a list of cut generators, not {cuts!r}")
-    generators = list(cuts)
-    for position, each in enumerate(generators):
-        if (
-            isinstance(each, type)
-            or not isinstance(getattr(each, "name", None), str)
-            or not hasattr(each, "separate")
-        ):
-            raise InputError(f"cuts[{position}]: must be an object with a `name` and a method `separate`")
-    return generators

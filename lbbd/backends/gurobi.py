@@ -49,7 +49,8 @@ class Gurobi:
                 nodes, spares = outcome.nodes, 2 * spares
         except gp.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-                size = f"{len(program.variables):,} variables and {len(program.rows):,} rows"
+                columns = len(program.variables) + (spares if callbacks.lazy else 0)
+                size = f"{columns:,} variables and {len(program.rows):,} rows"
                 raise LicenceError(f"the Gurobi licence is too small for a model of {size}") from error
             if error.errno in _LICENCE_FAULTS:
                 raise _no_licence(error) from error

@@ -19,7 +19,6 @@ _LAZY_PARAMETERS: dict[str, bool | int | str] = {
     # These reason from the rows that SCIP can see, and most rows are still to come.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
-    "misc/allowweakdualreds": True,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
     "presolving/maxrestarts": 0,

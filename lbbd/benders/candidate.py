@@ -36,7 +36,7 @@ class Charge(NamedTuple):
 class Candidate:
     """Routes, precedences and claimed costs, with the earliest schedule that they allow.
 
-    An event is a pair ``(train, operation)``. docs/strategies.md lists the public attributes.
+    An event is a pair ``(train, operation)``. docs/api.md lists the public attributes.
     """
 
     models: Mapping[int, TrainModel]

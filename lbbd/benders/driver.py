@@ -39,4 +39,10 @@ def explain_infeasibility(incumbent: Incumbent, backend: Backend, seconds: float
         decompose(context)
         return trial.infeasible
 
-    return explain(incumbent.problem, is_infeasible, incumbent.culprits, should_stop=should_stop)
+    # A group's master also uses what is known of other trains, so its trains may not clash by themselves.
+    problem, suspects = incumbent.problem, incumbent.culprits
+    if len(suspects) < len(problem.trains) and not is_infeasible(
+        Problem(tuple(problem.trains[i] for i in suspects))
+    ):
+        suspects = ()
+    return explain(problem, is_infeasible, suspects, should_stop=should_stop)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from lbbd.benders.routing import Routing
+from lbbd.benders.scale import LARGEST_OBJECTIVE
 from lbbd.benders.train import TrainGraph
 from lbbd.benders.variables import Block, Literal, Variables
 
 Weighted = list[tuple[Literal, int]]
 
 STEPS_PER_SUBTOTAL = 6
-_LARGEST_SUBTOTAL = 2**20
 
 
 class Excess:
@@ -19,7 +19,9 @@ class Excess:
     ones. A cut names one subtotal and the few steps before it, which keeps the LP sparse.
     """
 
-    def __init__(self, graph: TrainGraph, routing: Routing, goal: int, variables: Variables) -> None:
+    def __init__(
+        self, graph: TrainGraph, routing: Routing, goal: int, coeff: int, variables: Variables
+    ) -> None:
         self._graph = graph
         self._steps = [
             (a, routing.step[a, b], excess)
@@ -29,7 +31,7 @@ class Excess:
         self.total = sum(excess for _, _, excess in self._steps)
         self.subtotals: dict[int, int] = {}
         """From the position of a step to its variable."""
-        if self.total <= _LARGEST_SUBTOTAL:
+        if self.total * coeff <= LARGEST_OBJECTIVE:  # or a solver's tolerance on it would show in the cost
             for position in range(0, len(self._steps) - STEPS_PER_SUBTOTAL + 1, STEPS_PER_SUBTOTAL):
                 name = f"excess_{graph.index}_{goal}_{position}"
                 self.subtotals[position] = variables.add(name, Block(frozenset([graph.index])))

@@ -25,6 +25,7 @@ class Groups:
     def run(self) -> None:
         ledger = self._ledger
         while not self._context.incumbent.should_stop():
+            ledger.follow_incumbent()
             for group in ledger.outdated_groups():
                 ledger.split(group)
             if unsettled := ledger.unsettled_groups():

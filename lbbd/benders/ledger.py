@@ -19,6 +19,7 @@ class Record:
     """What is known about a group that runs alone. It outlives the group, which may form again."""
 
     bound: int = 0
+    """What it pays at least, in any schedule of all the trains."""
     cost: int | None = None
     events: tuple[Event, ...] = ()
     """The best schedule found, which has that cost."""
@@ -31,7 +32,7 @@ class Ledger:
         self._context = context
         self.draft = Draft(context.formulation)
         self.partition: dict[Group, int | None] = {frozenset([train]): None for train in trains}
-        """The groups, each with what it paid when it was formed."""
+        """The groups, each with what it paid when it was formed. None if there was no schedule then."""
         self._records: dict[Group, Record] = {}
         self._source: Solution | None = None
 
@@ -65,7 +66,6 @@ class Ledger:
         return formed_at is None or abs(paid - formed_at) > _OUTDATING_CHANGE * (paid - self[group].bound)
 
     def outdated_groups(self) -> list[Group]:
-        self.follow_incumbent()
         return [group for group in self.partition if self.is_outdated(group)]
 
     def prove(self, group: Group, bound: int) -> None:

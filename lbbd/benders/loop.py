@@ -16,6 +16,7 @@ from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.incumbent import incumbent_cut
 from lbbd.benders.cuts.protocol import cuts_of
 from lbbd.benders.master import Master, Preferences
+from lbbd.benders.scale import Scale
 from lbbd.benders.subproblem import Subproblem
 from lbbd.model import Event
 
@@ -61,6 +62,7 @@ class BendersLoop(Callbacks):
             self.master.models, _SEVERAL_CYCLES if settings.cycle_cuts == "several" else 1
         )
         self._nodes = 0
+        goal.prove(self.master.scale.floor)
         if settings.precedences == "up_front":
             for conflict in context.formulation.possible_conflicts(self.master.models):
                 if goal.should_stop():
@@ -68,7 +70,6 @@ class BendersLoop(Callbacks):
                 self.master.decide([conflict])
 
     def run(self) -> None:
-        self._goal.prove(self.master.scale.floor)
         while not self.finished and not self._goal.should_stop():
             self.step()
 
@@ -167,8 +168,9 @@ class BendersLoop(Callbacks):
         return [cut]
 
     def _is_badly_scaled(self) -> bool:
-        """Tell whether the limit has fallen so far that the master's unit is too coarse to see the costs."""
+        """Tell whether the limit has moved so far that the master's unit no longer suits the costs."""
         scale, limit = self.master.scale, self._goal.limit()
-        if limit is None or scale.unit <= _WORST_UNIT_RATIO * scale.granularity:
+        if limit is None:
             return False
-        return scale.unit > _WORST_UNIT_RATIO * self.master.scale_for(limit).unit
+        suitable = Scale.for_costs_up_to(limit, scale.floor, scale.granularity).unit
+        return max(suitable, scale.unit) > _WORST_UNIT_RATIO * min(suitable, scale.unit)

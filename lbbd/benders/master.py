@@ -21,6 +21,9 @@ Preferences = Mapping[int, Mapping[int, int]]
 """For some trains, the successor to take from an operation for as long as no row cares."""
 
 
+_MOST_ROWS_AT_ONCE = 3000
+
+
 class Size(NamedTuple):
     columns: int
     rows: int
@@ -49,7 +52,7 @@ class Master:
             for subtotal in excess.subtotals.values()
         ]
         self._variables = [estimate.variable for estimate in self._estimates] + subtotals
-        self._continuous = len(self._variables)
+        self._continuous = len(self._variables)  # estimates are in the scale's unit, subtotals in time
         self._columns = {
             variable: self.program.add_variable(
                 Variable(0, math.inf, float(column < len(self._estimates)), False)
@@ -58,20 +61,22 @@ class Master:
         }
         self._open_blocks: set[Block] = set()
         self._cuts: set[Cut] = set()
-        self.scale = self.scale_for(limit)
+        self.scale = self._scale_for(limit)
         group = frozenset(self.models)
         self._decisions = formulation.decisions_within(group)
         for decision in self._decisions:
             self._open_literals(decision.forward.literal, decision.backward.literal)
         self.add(formulation.cuts_within(group))
 
-    def scale_for(self, limit: int | None) -> Scale:
+    def _scale_for(self, limit: int | None) -> Scale:
         """Return the scale that suits costs below the limit, or any cost if there is none."""
         floor = sum(estimate.floor for estimate in self._estimates)
         if limit is None:
             graphs = [model.graph for model in self.models.values()]
             releases = (max(visit.release_times.values()) for graph in graphs for visit in graph.visits)
-            horizon = max(max(graph.earliest) for graph in graphs) + max(releases, default=0) * len(graphs)
+            horizon = max((max(graph.earliest) for graph in graphs), default=0) + max(
+                releases, default=0
+            ) * len(graphs)
             horizon += sum(graph.distances(graph.exit)[0] for graph in graphs)
             limit = floor + max(
                 (each.component.cost(horizon) - each.floor for each in self._estimates), default=0
@@ -92,9 +97,16 @@ class Master:
         return [self.formulation.variables.names[variable] for variable in self._variables]
 
     def add(self, cuts: Iterable[Cut]) -> None:
-        """Add the cuts that the program lacks, and the variables that they need."""
+        """Add the cuts that the program lacks, and the variables that they need.
+
+        A user's cut may speak of a train outside the group. It has to wait for a larger master.
+        """
+        trains_of = self.formulation.variables.trains_of
         for cut in cuts:
-            if cut not in self._cuts:
+            strangers = trains_of(each for each in cut.terms if each not in self._columns).difference(
+                self.models
+            )
+            if cut not in self._cuts and not strangers:
                 self._cuts.add(cut)
                 self.program.rows.append(self.row(cut))
                 if cut.implication and cut.implication.gain > 0:
@@ -103,7 +115,10 @@ class Master:
     def decide(self, clashes: Iterable[Sequence[Visit]]) -> list[Cut]:
         """Make the master choose an order among visits that clash, and return the rows that this adds."""
         added: list[Cut] = []
+        known = len(self._decisions)
         for visits in clashes:
+            if len(added) > _MOST_ROWS_AT_ONCE and len(self._decisions) > known:
+                break  # the earliest come first, and the rest will show again
             for conflict in combinations(visits, 2):
                 if not self.formulation.is_decided(conflict):
                     decision, rows = self.formulation.decide(conflict)
@@ -139,16 +154,16 @@ class Master:
 
     def row(self, cut: Cut) -> Row:
         """Return a cut in the program's columns and units."""
-        columns = self._columns
+        columns, scale = self._columns, self.scale
         self._open_literals(*[variable for variable in cut.terms if variable not in columns])
         terms, lower = {columns[variable]: weight for variable, weight in cut.terms.items()}, cut.lower
-        costs = {column: terms.pop(column) for column in list(terms) if column < self._continuous}
-        if not costs:
-            return Row({**terms}, lower)
-        if max(map(abs, (lower, *terms.values()))) > self.scale.largest_coefficient:
-            costs = {column: weight for column, weight in costs.items() if weight > 0}
-            terms, lower = _weaken(terms, lower, self.scale.largest_coefficient)
-        unit = self.scale.unit
+        costs = {column: terms.pop(column) for column in list(terms) if column < len(self._estimates)}
+        unit = scale.unit if costs else 1
+        is_huge = max(map(abs, (lower, *terms.values()))) > scale.largest_coefficient
+        if costs and is_huge and min(costs.values()) > 0:
+            # The subtotals go too. They only ever make a cut stronger.
+            binaries = {column: weight for column, weight in terms.items() if column >= self._continuous}
+            terms, lower = _weaken(binaries, lower, scale.largest_coefficient)
         return Row({**costs, **{column: weight / unit for column, weight in terms.items()}}, lower / unit)
 
     def _note(self, estimate: Estimate, gain: int, literals: list[Literal], subtotal: int | None) -> None:
@@ -164,7 +179,7 @@ class Master:
                     columns,
                     1 + failing,
                     extra,
-                    estimate.component.coeff,
+                    estimate.component.coeff / self.scale.unit,
                 )
             )
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-_LARGEST_OBJECTIVE = 2**20
+LARGEST_OBJECTIVE = 2**20
 _LARGEST_COEFFICIENT = 2**24
 _LEAST_MARGIN = 0.02
 
@@ -21,7 +21,7 @@ class Scale:
 
     @classmethod
     def for_costs_up_to(cls, highest: int, floor: int, granularity: int) -> "Scale":
-        doublings = (max(0, highest - floor) // (granularity * _LARGEST_OBJECTIVE)).bit_length()
+        doublings = (max(0, highest - floor) // (granularity * LARGEST_OBJECTIVE)).bit_length()
         return cls(floor, granularity, granularity << doublings)
 
     @property

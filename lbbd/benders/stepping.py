@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import weakref
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from lbbd.benders.loop import BendersLoop, Goal
 from lbbd.incumbent import Incumbent
 from lbbd.io.files import write_atomically
 from lbbd.model import Problem, Solution, validate
+from lbbd.options import Options, checked_generators
 from lbbd.result import Statistics, Status
 from lbbd.settings import Settings
 
@@ -36,9 +38,17 @@ class Decomposition:
     ) -> None:
         self.statistics = Statistics()
         self._incumbent = Incumbent(validate(problem))
-        settings = replace(settings or Settings(), loop="classical")
-        context = Context(self._incumbent, open_backend(backend), settings, self.statistics, cuts, seed)
+        unused = {"time_limit": None, "threads": 1, "method": "benders", "iterations": None, "gap": 0}
+        options = Options.checked(backend=backend, settings=settings, seed=seed, **unused)
+        classical = replace(options.settings, loop="classical")
+        solver = open_backend(options.backend)
+        weakref.finalize(self, solver.close)
+        context = Context(
+            self._incumbent, solver, classical, self.statistics, checked_generators(cuts), options.seed
+        )
         self._loop = BendersLoop(context, range(len(problem.trains)), Goal(context))
+        if not problem.trains:
+            self._incumbent.offer(())
 
     @property
     def status(self) -> Status:

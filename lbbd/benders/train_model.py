@@ -1,5 +1,7 @@
 """One train as the master sees it."""
 
+from collections import Counter
+
 from lbbd.benders.costs import Estimate, make_estimates
 from lbbd.benders.excess import Excess
 from lbbd.benders.routing import Routing
@@ -15,9 +17,13 @@ class TrainModel:
         self.graph = graph
         self.routing = Routing(self.graph, variables)
         self.estimates: list[Estimate] = make_estimates(self.graph, components, variables)
-        goals = dict.fromkeys(each.operation for each in components if each.coeff)
+        slopes: Counter[int] = Counter()
+        for each in components:
+            slopes[each.operation] += each.coeff
         self.excess = {
-            goal: Excess(graph, self.routing, goal, variables) for goal in goals if graph.is_unavoidable(goal)
+            goal: Excess(graph, self.routing, goal, coeff, variables)
+            for goal, coeff in slopes.items()
+            if coeff and graph.is_unavoidable(goal)
         }
         self.deadlines = [
             (a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None

@@ -42,14 +42,14 @@ def ask_master(context: Context, ledger: Ledger, group: Group, budget: int | Non
     goal = _GroupGoal(context, ledger, group, budget or FIRST_BUDGET * _BUDGET_GROWTH**record.attempts)
     goal.ends_early = budget is None and ledger.draft.is_complete
     BendersLoop(context, group, goal, ledger.draft.preferences(group)).run()
-    if budget is None and goal.is_out_of_budget():
+    if budget is None and goal.is_out_of_budget:
         record.attempts += 1
 
 
 class _GroupGoal(Goal):
     def __init__(self, context: Context, ledger: Ledger, group: Group, budget: int) -> None:
         super().__init__(context)
-        self.ends_early = False
+        self.ends_early = self.is_out_of_budget = False
         self._context, self._ledger, self._group, self._record = context, ledger, group, ledger[group]
         self._last_work = context.work + budget
         self._polishes_until = math.inf
@@ -69,29 +69,27 @@ class _GroupGoal(Goal):
     def prove(self, bound: int) -> None:
         self._ledger.prove(self._group, bound)
 
-    def is_out_of_budget(self) -> bool:
-        ledger, group = self._ledger, self._group
-        if self._context.work <= self._last_work:
-            return False
-        # Giving up the tree is only worth it if there is something else to do.
-        if ledger.unsettled_groups() == [group] and not ledger.is_far_from_proof(group):
-            self._last_work += FIRST_BUDGET
-        return self._context.work > self._last_work
-
     def should_stop(self) -> bool:
+        self._follow_incumbent()
+        self._review_budget()
+        is_proven = self._limit is not None and self._record.bound >= self._limit
+        is_polished = self._context.work > self._polishes_until
+        return is_proven or is_polished or self.is_out_of_budget or super().should_stop()
+
+    def _follow_incumbent(self) -> None:
         draft = self._ledger.draft
         self._ledger.follow_incumbent()
         if self._ledger.draft is not draft:
             self._lower_limit(self._ledger.draft.cost(self._group))
             if self._ledger.is_outdated(self._group):
                 self._polishes_until = -1
-        is_proven = self._limit is not None and self._record.bound >= self._limit
-        return (
-            is_proven
-            or self._context.work > self._polishes_until
-            or self.is_out_of_budget()
-            or super().should_stop()
-        )
+
+    def _review_budget(self) -> None:
+        """Giving up the tree is only worth it if there is something else to do."""
+        ledger, group = self._ledger, self._group
+        if self._context.work > self._last_work and not self.is_out_of_budget:
+            self.is_out_of_budget = ledger.unsettled_groups() != [group] or ledger.is_far_from_proof(group)
+            self._last_work += FIRST_BUDGET
 
     def _lower_limit(self, cost: int | None) -> None:
         if cost is not None and (self._limit is None or cost < self._limit):

@@ -141,7 +141,7 @@ def least_slack_by_kind(backend, seeds, settings):
                 assert slack >= 0, f"seed {seed}: the {name} cut {cut} cuts off {solution.events}"
                 least[name] = min(least[name], slack)
             columns = [values[variable] for variable in master._variables]
-            for position in range(master._continuous):
+            for position in range(len(master._estimates)):
                 columns[position] /= master.scale.unit
             assert not any(row.is_violated(columns) for row in master.program.rows if row.lower == row.upper)
             for row in mixed:

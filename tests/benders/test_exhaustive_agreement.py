@@ -86,6 +86,7 @@ def test_groups_from_a_poor_incumbent(backend):
 
 
 def test_search_and_master_together(backend):
-    # An iteration limit makes the master wait for the search, which these problems would outrun.
     for seed in range(SEEDS // 4):
         check(*solved(seed), f"seed {seed}", backend=backend, method="auto", threads=2)
+        # An iteration limit makes the master wait for the search, which it would otherwise outrun.
+        check(*solved(seed), f"seed {seed}", backend=backend, method="auto", iterations=10**9)

@@ -33,7 +33,7 @@ class Term(NamedTuple):
     signs: dict[int, int]
     constant: int
     subtotal: int
-    coeff: int
+    coeff: float
 
 
 class Mixing:
@@ -68,7 +68,7 @@ class Mixing:
         for estimate, chain in chains.items():
             owed = sum([term.gain * rise for term, rise in chain])
             shared = max([term.subtotal for term, _ in chain])
-            excess = {} if shared == NO_SUBTOTAL else {shared: -float(chain[0][0].coeff)}
+            excess = {} if shared == NO_SUBTOTAL else {shared: -chain[0][0].coeff}
             paid = values[estimate] + sum(weight * values[column] for column, weight in excess.items())
             if owed - paid > _LEAST_RELATIVE_VIOLATION * owed + _LEAST_VIOLATION:
                 yield _row({estimate: 1.0, **excess}, [term for term, _ in reversed(chain)])

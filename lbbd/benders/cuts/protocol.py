@@ -12,7 +12,11 @@ from lbbd.settings import Settings
 
 
 class CutGenerator(Protocol):
-    """Turns what is wrong with a candidate into cuts, which are counted under its ``name``."""
+    """Turns what is wrong with a candidate into cuts, which are counted under its ``name``.
+
+    A candidate may cover only a group of trains. It may be rounded from a fractional solution, and so
+    break cuts that were added before.
+    """
 
     @property
     def name(self) -> str: ...
