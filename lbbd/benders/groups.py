@@ -37,7 +37,8 @@ class Groups:
 
     def _advance(self, group: Group) -> None:
         ledger, record = self._ledger, self._ledger[group]
-        if not ledger.can_do_better(group) and len(group) >= _FEWEST_TRAINS_TO_SEARCH:
+        is_worth_a_search = len(group) >= _FEWEST_TRAINS_TO_SEARCH and not ledger.is_dense(group)
+        if is_worth_a_search and not ledger.can_do_better(group):
             ask_search(self._context, ledger, group)
         if ledger.can_do_better(group):
             self._put_in(group)

@@ -55,6 +55,12 @@ class Ledger:
         paid = self.draft.cost(group)
         return paid is not None and self[group].bound < _FAR_BELOW * paid
 
+    def is_dense(self, group: Group) -> bool:
+        """Tell whether a group has most of all trains, most of them delayed, and has resisted its master."""
+        delayed = sum(bool(self.draft.cost([train])) for train in group)
+        is_most = 2 * delayed > len(self._context.formulation.problem.trains)
+        return is_most and self[group].attempts > 0 and self.is_far_from_proof(group)
+
     def can_do_better(self, group: Group) -> bool:
         cost, paid = self[group].cost, self.draft.cost(group)
         return cost is not None and (paid is None or cost < paid)
@@ -62,6 +68,8 @@ class Ledger:
     def is_outdated(self, group: Group) -> bool:
         paid, formed_at = self.draft.cost(group), self.partition.get(group)
         if paid is None or len(group) == 1 or group not in self.partition or self.is_settled(group):
+            return False
+        if self.is_dense(group):
             return False
         return formed_at is None or abs(paid - formed_at) > _OUTDATING_CHANGE * (paid - self[group].bound)
 

@@ -49,7 +49,7 @@ def ask_master(context: Context, ledger: Ledger, group: Group, budget: int | Non
 class _GroupGoal(Goal):
     def __init__(self, context: Context, ledger: Ledger, group: Group, budget: int) -> None:
         super().__init__(context)
-        self.ends_early = self.is_out_of_budget = False
+        self.ends_early = self.is_out_of_budget = self.is_outdated = False
         self._context, self._ledger, self._group, self._record = context, ledger, group, ledger[group]
         self._last_work = context.work + budget
         self._polishes_until = math.inf
@@ -74,7 +74,7 @@ class _GroupGoal(Goal):
         self._review_budget()
         is_proven = self._limit is not None and self._record.bound >= self._limit
         is_polished = self._context.work > self._polishes_until
-        return is_proven or is_polished or self.is_out_of_budget or super().should_stop()
+        return is_proven or is_polished or self.is_outdated or self.is_out_of_budget or super().should_stop()
 
     def _follow_incumbent(self) -> None:
         draft = self._ledger.draft
@@ -82,7 +82,7 @@ class _GroupGoal(Goal):
         if self._ledger.draft is not draft:
             self._lower_limit(self._ledger.draft.cost(self._group))
             if self._ledger.is_outdated(self._group):
-                self._polishes_until = -1
+                self.is_outdated = True
 
     def _review_budget(self) -> None:
         """Giving up the tree is only worth it if there is something else to do."""
