@@ -15,6 +15,7 @@ from lbbd.benders.subgroups import bound_by_subgroups
 from lbbd.benders.trial import ask_master, ask_search
 
 _FEWEST_TRAINS_TO_SEARCH = 7
+_WORK_BEFORE_DENSE = 1200
 
 
 class Groups:
@@ -26,6 +27,9 @@ class Groups:
         ledger = self._ledger
         while not self._context.incumbent.should_stop():
             ledger.follow_incumbent()
+            if not ledger.is_dense and self._context.work > _WORK_BEFORE_DENSE and ledger.is_traffic_dense():
+                ledger.merge(list(ledger.partition))  # it would come to that, one slow step at a time
+                ledger.is_dense = True
             for group in ledger.outdated_groups():
                 ledger.split(group)
             if unsettled := ledger.unsettled_groups():
@@ -37,7 +41,7 @@ class Groups:
 
     def _advance(self, group: Group) -> None:
         ledger, record = self._ledger, self._ledger[group]
-        is_worth_a_search = len(group) >= _FEWEST_TRAINS_TO_SEARCH and not ledger.is_dense(group)
+        is_worth_a_search = len(group) >= _FEWEST_TRAINS_TO_SEARCH and not ledger.is_dense
         if is_worth_a_search and not ledger.can_do_better(group):
             ask_search(self._context, ledger, group)
         if ledger.can_do_better(group):

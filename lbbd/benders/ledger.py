@@ -10,6 +10,7 @@ from lbbd.model import Event, Solution
 Group = frozenset[int]
 
 _FAR_BELOW = 0.7
+_DENSE_BELOW = 0.5
 _OUTDATING_CHANGE = 0.1
 """A group is formed anew when its cost has moved by this share of its gap: a smaller one may do by then."""
 
@@ -33,6 +34,8 @@ class Ledger:
         self.draft = Draft(context.formulation)
         self.partition: dict[Group, int | None] = {frozenset([train]): None for train in trains}
         """The groups, each with what it paid when it was formed. None if there was no schedule then."""
+        self.is_dense = False
+        """Whether all trains have been put into one group for good."""
         self._records: dict[Group, Record] = {}
         self._source: Solution | None = None
 
@@ -55,11 +58,13 @@ class Ledger:
         paid = self.draft.cost(group)
         return paid is not None and self[group].bound < _FAR_BELOW * paid
 
-    def is_dense(self, group: Group) -> bool:
-        """Tell whether a group has most of all trains, most of them delayed, and has resisted its master."""
-        delayed = sum(bool(self.draft.cost([train])) for train in group)
-        is_most = 2 * delayed > len(self._context.formulation.problem.trains)
-        return is_most and self[group].attempts > 0 and self.is_far_from_proof(group)
+    def is_traffic_dense(self) -> bool:
+        """Tell whether most trains are delayed, and the bound explains little of it."""
+        incumbent = self._context.incumbent
+        if incumbent.cost is None or incumbent.bound >= _DENSE_BELOW * incumbent.cost:
+            return False
+        trains = range(len(incumbent.problem.trains))
+        return 2 * sum(bool(self.draft.cost([train])) for train in trains) > len(trains)
 
     def can_do_better(self, group: Group) -> bool:
         cost, paid = self[group].cost, self.draft.cost(group)
@@ -69,7 +74,7 @@ class Ledger:
         paid, formed_at = self.draft.cost(group), self.partition.get(group)
         if paid is None or len(group) == 1 or group not in self.partition or self.is_settled(group):
             return False
-        if self.is_dense(group):
+        if self.is_dense:
             return False
         return formed_at is None or abs(paid - formed_at) > _OUTDATING_CHANGE * (paid - self[group].bound)
 

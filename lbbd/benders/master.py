@@ -13,7 +13,7 @@ from lbbd.benders.decisions import Precedence
 from lbbd.benders.formulation import Formulation
 from lbbd.benders.route import Route
 from lbbd.benders.scale import Scale
-from lbbd.benders.train import Visit
+from lbbd.benders.train import TrainGraph, Visit
 from lbbd.benders.train_model import TrainModel
 from lbbd.benders.variables import FALSE, TRUE, Block, Literal, linear_form
 
@@ -72,15 +72,9 @@ class Master:
         """Return the scale that suits costs below the limit, or any cost if there is none."""
         floor = sum(estimate.floor for estimate in self._estimates)
         if limit is None:
-            graphs = [model.graph for model in self.models.values()]
-            releases = (max(visit.release_times.values()) for graph in graphs for visit in graph.visits)
-            horizon = max((max(graph.earliest) for graph in graphs), default=0) + max(
-                releases, default=0
-            ) * len(graphs)
-            horizon += sum(graph.distances(graph.exit)[0] for graph in graphs)
-            limit = floor + max(
-                (each.component.cost(horizon) - each.floor for each in self._estimates), default=0
-            )
+            horizon = _rough_horizon([model.graph for model in self.models.values()])
+            gains = (each.component.cost(horizon) - each.floor for each in self._estimates)
+            limit = floor + max(gains, default=0)
         return Scale.for_costs_up_to(limit, floor, self.formulation.granularity)
 
     @property
@@ -103,10 +97,8 @@ class Master:
         """
         trains_of = self.formulation.variables.trains_of
         for cut in cuts:
-            strangers = trains_of(each for each in cut.terms if each not in self._columns).difference(
-                self.models
-            )
-            if cut not in self._cuts and not strangers:
+            unknown = (variable for variable in cut.terms if variable not in self._columns)
+            if cut not in self._cuts and trains_of(unknown) <= self.models.keys():
                 self._cuts.add(cut)
                 self.program.rows.append(self.row(cut))
                 if cut.implication and cut.implication.gain > 0:
@@ -210,6 +202,14 @@ class Master:
                 b = preferred.get(a, choices[0][1])
             operations += model.runs[b]
         return self.formulation.route(graph.index, tuple(operations))
+
+
+def _rough_horizon(graphs: list[TrainGraph]) -> int:
+    """Guess when the last train would arrive if they ran one at a time. Only the scale depends on it."""
+    release_times = (max(visit.release_times.values()) for graph in graphs for visit in graph.visits)
+    headway = max(release_times, default=0)
+    journeys = sum(graph.distances(graph.exit)[0] + headway for graph in graphs)
+    return max((max(graph.earliest) for graph in graphs), default=0) + journeys
 
 
 def _weaken(terms: dict[int, int], lower: int, largest: int) -> tuple[dict[int, int], int]:

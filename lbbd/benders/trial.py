@@ -12,6 +12,7 @@ from lbbd.model import Event, Problem, Solution
 FIRST_BUDGET = 1500
 _BUDGET_GROWTH = 4
 _MOVES_PER_TRAIN = 50
+_SEARCH_WORK_PER_TRAIN = 5
 _POLISHING_WORK = 200
 
 
@@ -29,6 +30,7 @@ def ask_search(context: Context, ledger: Ledger, group: Group) -> None:
     )
     events = formulation.pools.assign_tracks(ledger.draft.events_of(group))
     start = Solution(tuple(Event(time, number[train], operation) for time, train, operation in events))
+    context.work += _SEARCH_WORK_PER_TRAIN * len(group)
     if better := context.search(alone, start, _MOVES_PER_TRAIN * len(group)):
         record.cost = better.objective_value
         record.events = tuple(
