@@ -172,3 +172,19 @@ def test_a_fixed_order_that_is_too_strong_is_noticed(monkeypatch):
     monkeypatch.setattr(formulation_module, "is_too_late", at_a_tie_too)
     with pytest.raises(AssertionError, match="one literal stands for"):
         least_slack_by_kind("scip", range(400), lbbd.Settings())
+
+
+@pytest.mark.parametrize("kind", sorted(KINDS))
+def test_a_cut_that_is_too_strong_by_one_is_noticed(kind, monkeypatch):
+    learn = Recording.learn
+
+    def record_stronger(formulation, name, cuts):
+        found = learn(formulation, name, cuts)
+        if name == kind:
+            formulation.recorded += [(name, lbbd.Cut(cut.terms.items(), cut.lower + 1)) for cut in found]
+        return found
+
+    monkeypatch.setattr(excess_module, "STEPS_PER_SUBTOTAL", 1)
+    monkeypatch.setattr(Recording, "learn", record_stronger)
+    with pytest.raises(AssertionError, match=f"the {kind} cut"):
+        least_slack_by_kind("scip", range(200), lbbd.Settings())
