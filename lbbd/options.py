@@ -35,13 +35,15 @@ class Options:
         if not isinstance(settings, Settings):
             raise InputError(f"settings: must be an lbbd.Settings, not {settings!r}")
         options = cls(
-            time_limit=math.inf if time_limit is None else _number("time_limit", time_limit, math.inf),
-            threads=_default_threads() if threads is None else _integer("threads", threads, 1, _MOST_THREADS),
-            seed=_integer("seed", given["seed"], 0),
+            time_limit=math.inf if time_limit is None else checked_number("time_limit", time_limit),
+            threads=_default_threads()
+            if threads is None
+            else checked_integer("threads", threads, 1, _MOST_THREADS),
+            seed=checked_integer("seed", given["seed"], 0),
             backend=_choice("backend", given["backend"], BACKENDS),
             method=_choice("method", given["method"], METHODS),
-            iterations=None if iterations is None else _integer("iterations", iterations, 1),
-            gap=_number("gap", given["gap"], 1),
+            iterations=None if iterations is None else checked_integer("iterations", iterations, 1),
+            gap=checked_number("gap", given["gap"], 1),
             settings=settings,
         )
         if options.method == "search" and not settings.search:
@@ -78,7 +80,7 @@ def _default_threads() -> int:
     return min(cores or 1, _MOST_DEFAULT_THREADS)
 
 
-def _number(name: str, value: Any, highest: float) -> float:
+def checked_number(name: str, value: Any, highest: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < 0 or not value <= highest:
         span = "that is not negative" if highest == math.inf else f"from 0 to {highest}"
         raise InputError(f"{name}: must be a number {span}, not {value!r}")
@@ -88,7 +90,7 @@ def _number(name: str, value: Any, highest: float) -> float:
         return math.inf
 
 
-def _integer(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+def checked_integer(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Integral)
