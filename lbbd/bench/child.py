@@ -93,6 +93,7 @@ def thin(history: Sequence[Progress]) -> list[Progress]:
 
 
 def _check(problem: Problem, result: Result) -> None:
+    """Raise unless the run was complete, and its status, cost and bound agree with its schedule."""
     if not isinstance(result, Result):
         raise TypeError(f"the solver returned a {type(result).__name__}, not an lbbd.Result")
     if result.interrupted:

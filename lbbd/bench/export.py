@@ -28,14 +28,27 @@ _LATEX = {
 
 
 def export_tables(results: pd.DataFrame, folder: StrPath) -> list[Path]:
-    """Write each table of `summarise` as ``NAME.csv``, ``NAME.md`` and ``NAME.tex``, and return the files."""
-    folder = Path(folder).expanduser()
+    """Write each table of `summarise` as ``NAME.csv``, ``NAME.md`` and ``NAME.tex``.
+
+    Parameters
+    ----------
+    results
+        A frame from `load_results`, or some of its rows.
+    folder
+        Where the files go. It is made if it does not exist.
+
+    Returns
+    -------
+    list of Path
+        The files.
+    """
+    tables, folder = summarise(results), Path(folder).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be used as a folder for tables: {error.strerror}") from error
     files = []
-    for name, table in summarise(results).items():
+    for name, table in tables.items():
         for suffix, render in (("csv", to_csv), ("md", to_markdown), ("tex", to_latex)):
             files.append(folder / f"{name}.{suffix}")
             write_atomically(files[-1], render(table).encode())

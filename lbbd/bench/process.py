@@ -47,6 +47,7 @@ def _warm_up(cancelled: threading.Event) -> None:
 
 
 def _supervise(job: Job | None, deadline: float, cancelled: threading.Event) -> Outcome:
+    """Run a job in a child, and leave none of its processes behind. With no job it compiles the search."""
     started = time.perf_counter()
     with tempfile.TemporaryFile() as answer, tempfile.TemporaryFile() as log:
         # In a session of its own, Ctrl-C cannot cut a run short and leave a row that looks complete.

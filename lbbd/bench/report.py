@@ -18,7 +18,17 @@ from lbbd.plotting import canvas
 
 
 def write_report(results: pd.DataFrame, path: StrPath, *, title: str = "lbbd sweep") -> None:
-    """Write the tables and figures of a frame from `load_results` as one page that needs no other file."""
+    """Write the tables and figures of a sweep as one HTML page that needs no other file.
+
+    Parameters
+    ----------
+    results
+        A frame from `load_results`, or some of its rows.
+    path
+        The page, which is replaced atomically.
+    title
+        Its heading.
+    """
     runs, tables = in_reading_order(results), summarise(results)
     colours = {name: canvas.colour(index) for index, name in enumerate(runs["setting"].unique())}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)

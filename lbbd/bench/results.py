@@ -16,16 +16,29 @@ _OPTIONAL = ["error", "first_schedule", "wall_time", "peak_memory_mb", "solution
 
 
 def load_results(*folders: StrPath) -> pd.DataFrame:
-    """Return a row per run of one or more sweeps, given their folders or ``results.jsonl`` files.
+    """Read the results of one or more sweeps, and score each run.
 
-    The columns are the fields of ``results.jsonl``, and these:
+    Parameters
+    ----------
+    *folders
+        The sweeps' folders, or their ``results.jsonl`` files.
 
-    ``family``, ``time_limit``, ``best_bound``
-        From the name, the settings and the library's catalogue.
-    ``best_known``
-        The catalogue's value, or the best of these runs for an instance outside the library.
-    ``proven``, ``gap``, ``bound_ratio``, ``proof_time``, ``primal_integral``
-        The scores of the run, as docs/experiments.md defines them.
+    Returns
+    -------
+    DataFrame
+        A row per run. The columns are the fields of ``results.jsonl``, and these:
+
+        ``family``, ``time_limit``, ``best_bound``
+            From the name, the settings and the library's catalogue.
+        ``best_known``
+            The catalogue's value, or the best of these runs for an instance outside the library.
+        ``proven``, ``gap``, ``bound_ratio``, ``proof_time``, ``primal_integral``
+            The scores of the run, as docs/experiments.md defines them.
+
+    Raises
+    ------
+    InputError
+        If a file is damaged, there are no runs, or two different problems have one name.
     """
     rows = [row for folder in folders for row in read_rows(results_file(folder))]
     if not rows:
@@ -47,6 +60,7 @@ def load_results(*folders: StrPath) -> pd.DataFrame:
 
 
 def _references(name: str, runs: list[Row], entry: Entry | None) -> Row:
+    """Return an instance's family, and the values against which its runs are scored."""
     if len({row["digest"] for row in runs if "trains" in row}) > 1:
         raise InputError(f"these results hold different problems that are both called {name}")
     sizes = {(row["trains"], row["operations"]) for row in runs if "trains" in row}

@@ -50,6 +50,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class Run:
+    """One instance, setting and seed, with the file of its warm start if it has one."""
+
     instance: Instance
     setting: Setting
     seed: int
@@ -57,6 +59,7 @@ class Run:
     initial: Path | None
 
     def identity(self) -> Row:
+        """Return the fields of the run's row that are known before it starts."""
         return {
             "instance": self.instance.name,
             "setting": self.setting.name,

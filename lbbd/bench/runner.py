@@ -8,12 +8,12 @@ from tqdm import tqdm
 
 from lbbd.bench.cluster import run_on_cluster
 from lbbd.bench.local import run_locally
-from lbbd.bench.options import check_count
 from lbbd.bench.run import Run, run_key
 from lbbd.bench.store import FAILURES, VERSION, Row, Store, open_store
 from lbbd.bench.sweep import Sweep, runs_of
 from lbbd.io.files import StrPath
 from lbbd.model import InputError
+from lbbd.options import checked_integer
 
 
 def run_sweep(
@@ -25,12 +25,14 @@ def run_sweep(
     retry_failed: bool = False,
     progress: bool = True,
 ) -> list[Row]:
-    """Do every run of a sweep that ``out`` does not hold yet, and return the new rows.
+    """Do every run of a sweep that ``out`` does not hold yet.
 
     Each run has its own process, and is saved as it ends. The same call resumes after any stop.
 
     Parameters
     ----------
+    sweep
+        The runs.
     out
         The folder for ``results.jsonl`` and the solutions.
     jobs
@@ -41,8 +43,18 @@ def run_sweep(
         Repeat the runs that crashed or hung, and replace their rows.
     progress
         Show a progress bar on stderr.
+
+    Returns
+    -------
+    list of dict
+        The new rows of ``results.jsonl``. A run that crashed or hung has one too.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be used, or the cluster fails.
     """
-    check_count("jobs", jobs)
+    jobs = checked_integer("jobs", jobs, 1)
     if scheduler is not None and jobs != 1:
         raise InputError(
             "jobs has no effect with a scheduler: the threads of its workers set the runs at a time"
@@ -59,16 +71,20 @@ def run_sweep(
                 saved = {"solution": None if solution is None else run.solution_file, "version": VERSION}
                 row = run.identity() | fields | saved
                 store.add(row, solution)
-                bar.set_postfix_str(f"{row['instance']}: {row['status']}", refresh=False)
-                bar.update()
-                if row["status"] in FAILURES:
-                    bar.clear()
-                    message = "%(instance)s, %(setting)s, seed %(seed)d %(status)s: %(error)s"
-                    getLogger("lbbd").warning(message, row)
+                _announce(row, bar)
         return store.rows[-len(missing) :]
 
 
+def _announce(row: Row, bar: tqdm) -> None:
+    bar.set_postfix_str(f"{row['instance']}: {row['status']}", refresh=False)
+    bar.update()
+    if row["status"] in FAILURES:
+        bar.clear()
+        getLogger("lbbd").warning("%(instance)s, %(setting)s, seed %(seed)d %(status)s: %(error)s", row)
+
+
 def _missing(runs: list[Run], store: Store, retry_failed: bool) -> list[Run]:
+    """Return the runs that have no row, after dropping the rows of failed runs that are to be repeated."""
     digests = {run.instance.name: run.instance.digest for run in runs}
     keys = [run_key(run.identity()) for run in runs]
     wanted = set(keys)

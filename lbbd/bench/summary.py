@@ -1,5 +1,6 @@
 """The tables of a report."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -7,21 +8,30 @@ import pandas as pd
 from lbbd.bench.instances import natural_order
 from lbbd.bench.scoring import rank_points, shifted_geometric_mean
 from lbbd.bench.store import FAILURES
+from lbbd.model import InputError
 
 
 def summarise(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the tables of a report by name, given a frame from `load_results` or some of its rows.
+    """Return the tables of a report.
 
-    ``settings``, ``families`` and ``instances`` have a row per setting: over all runs, per family and per
-    instance. ``side_by_side`` has the mean cost in a column per setting. ``faults`` lists the runs that
-    crashed, hung, or claim a proof that a known schedule refutes.
+    Parameters
+    ----------
+    results
+        A frame from `load_results`, or some of its rows.
+
+    Returns
+    -------
+    dict of DataFrame
+        ``settings``, ``families`` and ``instances`` have a row per setting: over all runs, per family and
+        per instance. ``side_by_side`` has the mean cost in a column per setting. ``faults`` lists the runs
+        that crashed, hung, or claim a proof that a known schedule refutes.
     """
     runs = in_reading_order(results)
     runs["points"] = _points(runs)
-    instances = _by(runs, ["instance", "setting"], _of_one_instance)
+    instances = _table_by(runs, ["instance", "setting"], _of_one_instance)
     return {
-        "settings": _by(runs, ["setting"], _of_many_instances),
-        "families": _by(runs, ["family", "setting"], _of_many_instances),
+        "settings": _table_by(runs, ["setting"], _of_many_instances),
+        "families": _table_by(runs, ["family", "setting"], _of_many_instances),
         "instances": instances.astype(dict.fromkeys(["best known", "best", "bound", "best bound"], "Int64")),
         "side_by_side": _side_by_side(runs),
         "faults": _faults(runs),
@@ -30,6 +40,8 @@ def summarise(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def in_reading_order(results: pd.DataFrame) -> pd.DataFrame:
     """Sort runs by family, instance and seed, with the settings in the order in which they first ran."""
+    if results.empty:
+        raise InputError("results: the frame holds no runs")
     rank = {name: index for index, name in enumerate(results["setting"].unique())}
     keys = [
         (natural_order(run.family), natural_order(run.instance), rank[run.setting], run.seed)
@@ -38,7 +50,9 @@ def in_reading_order(results: pd.DataFrame) -> pd.DataFrame:
     return results.iloc[sorted(range(len(keys)), key=keys.__getitem__)].reset_index(drop=True)
 
 
-def _by(runs: pd.DataFrame, keys: list[str], measure: Any) -> pd.DataFrame:
+def _table_by(
+    runs: pd.DataFrame, keys: list[str], measure: Callable[[pd.DataFrame], dict[str, Any]]
+) -> pd.DataFrame:
     groups = runs.groupby(keys, sort=False)
     return pd.DataFrame([dict(zip(keys, names, strict=True)) | measure(group) for names, group in groups])
 

@@ -9,10 +9,14 @@ from typing import Any, Self
 
 from lbbd.bench.instances import find_instances, read_bytes
 from lbbd.bench.job import File
-from lbbd.bench.options import LIMITS, check_count, check_seconds, checked, expand_protocol
+from lbbd.bench.options import LIMITS, checked_options, checked_seconds, expand_protocol
 from lbbd.bench.run import Run, Setting
 from lbbd.io.files import StrPath
 from lbbd.model import InputError
+from lbbd.options import checked_integer
+
+_LARGEST_SEED = 2**64 - 1
+"""A row is JSON, whose writer takes no larger integer."""
 
 
 class Sweep:
@@ -32,7 +36,13 @@ class Sweep:
     base
         The folder where relative paths start.
     **options
-        Options for every setting that does not give its own.
+        Options for every setting that does not give its own. A setting that names a ``solver`` takes
+        only the limits from here.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or there are no runs.
     """
 
     def __init__(
@@ -45,8 +55,8 @@ class Sweep:
         base: StrPath = ".",
         **options: Any,
     ) -> None:
-        folder = Path(base)
-        seeds, grace = _seeds(seeds), check_seconds("grace", grace)
+        folder = _path("base", base, Path())
+        seeds, grace = _seeds(seeds), checked_seconds("grace", grace)
         chosen = [_setting(name, own, options, folder) for name, own in _named(settings).items()]
         found = find_instances(_paths("instances", instances), folder)
         for setting in chosen:
@@ -67,29 +77,21 @@ class Sweep:
     def from_toml(cls, path: StrPath, **overrides: Any) -> Self:
         """Read a sweep from a file whose keys are the parameters above. Its paths start at its folder.
 
-        ``overrides`` replace the file's values. An option among them is replaced in every setting too.
+        Parameters
+        ----------
+        path
+            The TOML file.
+        **overrides
+            Replace the file's values. An option among them is replaced in every setting too.
         """
         path = Path(path).expanduser()
         content = read_bytes(path)
         try:
             document = tomllib.loads(content.decode("utf-8-sig"))
             if (version := document.pop("version", 1)) != 1:
-                raise InputError(f"version must be 1, not {version!r}")
-            whole: dict[str, Any] = {
-                key: overrides.pop(key) for key in ("instances", "seeds", "grace") if key in overrides
-            }
-            if "instances" in whole:
-                whole["instances"] = [_from_here(entry) for entry in _paths("instances", whole["instances"])]
-            named = _named(document.get("settings"))
-            settings = {name: _merge(own, overrides, "solver" in own) for name, own in named.items()}
-            arguments: dict[str, Any] = {
-                "instances": [],
-                "base": path.parent,
-                **document,
-                **whole,
-                "settings": settings,
-            }
-            return cls(**arguments)
+                raise InputError(f"version: must be 1, not {version!r}")
+            defaults: dict[str, Any] = {"instances": [], "base": path.parent}
+            return cls(**defaults | _overridden(document, overrides))
         except (InputError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise InputError(f"{path}: {error}") from None
 
@@ -101,7 +103,19 @@ class Sweep:
 
 
 def runs_of(sweep: Sweep) -> list[Run]:
+    """Return the runs in the order in which they start. `Run` is not public, so this is no method."""
     return sweep._runs
+
+
+def _overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay overrides over a sweep file: its own parameters at the top, and options in every setting."""
+    options = dict(overrides)
+    parameters = {key: options.pop(key) for key in ("instances", "seeds", "grace") if key in options}
+    if "instances" in parameters:
+        parameters["instances"] = list(map(_from_here, _paths("instances", parameters["instances"])))
+    named = _named(document.get("settings"))
+    settings = {name: _merge(own, options, "solver" in own) for name, own in named.items()}
+    return document | parameters | {"settings": settings}
 
 
 def _setting(name: str, own: Mapping[str, Any], shared: Mapping[str, Any], base: Path) -> Setting:
@@ -111,7 +125,7 @@ def _setting(name: str, own: Mapping[str, Any], shared: Mapping[str, Any], base:
         patterns = _paths("instances", options.pop("instances")) if "instances" in options else None
         initial = _path("initial", options.pop("initial"), base) if "initial" in options else None
         solver, function = _solver(options.pop("solver"), base) if "solver" in options else (None, None)
-        options = checked(options, solver is not None)
+        options = checked_options(options, solver is not None)
     except InputError as error:
         raise InputError(f"setting {name}: {error}") from None
     return Setting(
@@ -129,7 +143,7 @@ def _named(settings: Any) -> Mapping[str, Mapping[str, Any]]:
     if settings is None or settings == {}:
         return {"default": {}}
     if not isinstance(settings, Mapping):
-        raise InputError("settings must give options by name, as in [settings.NAME]")
+        raise InputError("settings: must give options by name, as in [settings.NAME]")
     for name, options in settings.items():
         if not (isinstance(name, str) and name and isinstance(options, Mapping)):
             raise InputError(
@@ -140,31 +154,31 @@ def _named(settings: Any) -> Mapping[str, Mapping[str, Any]]:
 
 def _seeds(seeds: Any) -> list[int]:
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
-        return list(range(check_count("seeds", seeds)))
-    seeds = list(seeds)
-    if not seeds or any(type(seed) is not int or seed < 0 for seed in seeds):
-        raise InputError(f"seeds must be a count, or a list of whole numbers from 0 up, not {seeds!r}")
-    return list(dict.fromkeys(seeds))
+        return list(range(checked_integer("seeds", seeds, 1)))
+    listed = [checked_integer(f"seeds[{index}]", seed, 0, _LARGEST_SEED) for index, seed in enumerate(seeds)]
+    if not listed:
+        raise InputError("seeds: must be a count, or a list with at least one seed")
+    return list(dict.fromkeys(listed))
 
 
 def _solver(text: Any, base: Path) -> tuple[File, str]:
     file, _, function = str(text).rpartition(":")
     if not (file and function.isidentifier()):
-        raise InputError(f'solver must be "path/to/file.py:function", not {text!r}')
+        raise InputError(f'solver: must be "path/to/file.py:function", not {text!r}')
     path = _path("solver", file, base)
     return File(str(path.resolve()), read_bytes(path)), function
 
 
 def _path(name: str, value: Any, base: Path) -> Path:
     if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{name} must be a path, not {value!r}")
+        raise InputError(f"{name}: must be a path, not {value!r}")
     return base / os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
 def _paths(name: str, value: Any) -> list[str]:
     entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not all(isinstance(entry, str | os.PathLike) for entry in entries):
-        raise InputError(f"{name} must be a list of names or paths, not {value!r}")
+        raise InputError(f"{name}: must be a list of names or paths, not {value!r}")
     return list(map(os.fspath, entries))
 
 

@@ -5,6 +5,11 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from lbbd.backends import BACKENDS
+from lbbd.bench.options import PROTOCOLS
+from lbbd.model import InputError
+from lbbd.options import METHODS
+
 _OPTIONS = ("seeds", "grace", "protocol", "time_limit", "threads", "method", "backend")
 
 
@@ -20,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seeds", type=int, metavar="N", help="run the seeds 0 to N-1 (default: 1)")
     add("--time-limit", type=float, metavar="S", help="seconds per run (default: 60)")
     add("--threads", type=int, metavar="N", help="threads per run (default: 1)")
-    add("--method", choices=["auto", "benders", "search", "milp"], help="as for lbbd solve")
-    add("--backend", choices=["auto", "gurobi", "scip"], help="as for lbbd solve")
-    add("--protocol", choices=["displib"], help="the competition's limits: 600 s and 8 threads")
+    add("--method", choices=METHODS, help="as for lbbd solve")
+    add("--backend", choices=BACKENDS, help="as for lbbd solve")
+    add("--protocol", choices=list(PROTOCOLS), help="the competition's limits: 600 s and 8 threads")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time on this machine (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("--grace", type=float, metavar="S", help="kill a run this long after its time limit (default: 30)")
@@ -32,7 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from lbbd.bench import Sweep, run_sweep
-    from lbbd.model import InputError
 
     options = {key: value for key in _OPTIONS if (value := getattr(args, key)) is not None}
     sweeps = [file for file in args.files if file.endswith(".toml")]
@@ -54,7 +58,6 @@ def run(args: argparse.Namespace) -> int:
         print("interrupted: the finished runs are saved, and the same command resumes", file=sys.stderr)
         return 130
     counts = Counter(row["status"] for row in rows) + Counter({"done before": len(sweep) - len(rows)})
-    print(
-        f"{Path(args.out, 'results.jsonl')}: {', '.join(f'{count} {name}' for name, count in counts.items())}"
-    )
+    tally = ", ".join(f"{count} {name}" for name, count in counts.items())
+    print(f"{Path(args.out, 'results.jsonl')}: {tally}")
     return 0

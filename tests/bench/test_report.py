@@ -7,6 +7,7 @@ import pytest
 
 from lbbd.bench import export_tables, load_results, write_report
 from lbbd.bench.export import to_csv, to_latex, to_markdown
+from lbbd.model import InputError
 from tests.bench.helpers import row, write_rows
 
 
@@ -32,6 +33,14 @@ def test_the_page_is_self_contained_and_names_stay_text(tmp_path):
     page = Page(tmp_path / "report.html")
     assert "script" not in page.tags and name in page.texts
     assert len(page.links) == 4 and all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
+
+
+@pytest.mark.parametrize("write", [write_report, export_tables])
+def test_a_selection_of_no_runs_is_refused(tmp_path, write):
+    results = load_results(write_rows(tmp_path, [row()]))
+    with pytest.raises(InputError, match="no runs"):
+        write(results[results["instance"] == "misspelt"], tmp_path / "out")
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize("status", ["hung", "infeasible", "unknown"])

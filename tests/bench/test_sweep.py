@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from lbbd.bench import Sweep
@@ -44,6 +45,13 @@ def test_instances_beside_a_sweep_file_start_at_the_working_directory(load, tmp_
     assert [run.instance.name for run in load("", instances=["east_1*.json"])] == ["east_1", "east_10"]
 
 
+def test_numbers_from_numpy_become_plain_ones(tmp_path):
+    line = write_instance(tmp_path / "line.json")
+    (run,) = runs_of(Sweep(line, seeds=np.array([4]), threads=np.int64(2), time_limit=np.float32(5)))
+    values = [run.seed, run.setting.options["threads"], run.setting.options["time_limit"]]
+    assert values == [4, 2, 5] and {type(value) for value in values} == {int}
+
+
 def test_library_families_and_names(tmp_path, monkeypatch, caplog):
     for name in ("smi_close_1", "smi_headway_1", "smi_headway_10", "swi_1"):
         write_instance(tmp_path / "problems" / f"{name}.json")
@@ -61,14 +69,18 @@ def test_library_families_and_names(tmp_path, monkeypatch, caplog):
     ("text", "message"),
     [
         ("seeds 3\n", r"sweep\.toml: .*line 2"),
-        ("version = 2", "version must be 1"),
-        ("seeds = 0", "seeds must be"),
-        ("seeds = ['a']", "seeds must be"),
-        ("time_limit = inf", "time_limit must be"),
-        ("protocol = 'x'", "protocol must be one of displib"),
+        ("version = 2", "version: must be 1"),
+        ("seeds = 0", "seeds: must be"),
+        ("seeds = [1, 'a']", r"seeds\[1\]: must be"),
+        ("seeds = []", "seeds: must be"),
+        (f"seeds = [{2**64}]", r"seeds\[0\]: must be"),
+        ("grace = 0", "grace: must be a positive"),
+        ("base = 3", "base: must be a path"),
+        ("time_limit = inf", "time_limit: must be"),
+        ("protocol = 'x'", "protocol: must be one of displib"),
         ("settings = 3", r"\[settings.NAME\]"),
         ("[settings]\nmethod = 'milp'", r"\[settings.NAME\]"),
-        ("[settings.a]\nthreads = true", "setting a: threads must be"),
+        ("[settings.a]\nthreads = true", "setting a: threads: must be"),
         ("[settings.a]\nmethod = 'fast'", "setting a: method: must be one of"),
         ("[settings.a]\nno_such_switch = true", "setting a: .*no_such_switch"),
         ("[settings.a]\nseed = 1", "give the sweep its seeds"),
@@ -76,7 +88,7 @@ def test_library_families_and_names(tmp_path, monkeypatch, caplog):
         ("[settings.a]\nsolver = 'x.py:f'", r"x\.py: cannot be read"),
         ("[settings.a]\ninitial = 'starts'", "no warm start east_1"),
         ("instances = []", "no runs"),
-        ("instances = [1]", "instances must be"),
+        ("instances = [1]", "instances: must be"),
         ("instances = ['nothing.json']", "no such file"),
     ],
 )
