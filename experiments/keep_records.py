@@ -4,39 +4,72 @@ Usage: python experiments/keep_records.py FOLDER
 """
 
 import csv
+import json
+import shlex
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import lbbd
 from lbbd.bench import load_results
+from lbbd.bench.options import SOLVE_OPTIONS
 from lbbd.io.library import best_known
 
 RECORDS = Path(__file__).parent / "records"
-TABLE = RECORDS / "records.csv"
 FIELDS = ["version", "instance", "objective", "best_known", "command"]
 
 
-def main(folder: Path) -> None:
-    records = {}
-    if TABLE.exists():
-        with TABLE.open(newline="") as file:
-            records = {row["instance"]: row for row in csv.DictReader(file)}
-    for run in load_results(folder).dropna(subset="objective").itertuples():
-        name, published = run.instance, best_known()[run.instance].best_known
-        if run.objective >= (int(records[name]["objective"]) if name in records else published):
+def keep_records(sweep: Path, folder: Path = RECORDS) -> None:
+    """Keep lbbd's new records in a folder, and list them in its ``records.csv``."""
+    table = folder / "records.csv"
+    records = _read_table(table)
+    for run in load_results(sweep).dropna(subset="objective").itertuples():
+        name = run.instance
+        # Outside the library the best known value is the best of these runs, so none is below it.
+        if "solver" in run.settings or run.objective >= run.best_known:
             continue
-        solution = lbbd.read_solution(folder / run.solution)
+        if name in records and run.objective >= int(records[name]["objective"]):
+            continue
+        solution = lbbd.read_solution(sweep / run.solution)
         cost = lbbd.verify(lbbd.read_problem(name), solution)
-        RECORDS.mkdir(exist_ok=True)
-        lbbd.write_solution(solution, RECORDS / f"{name}.json.gz")
-        options = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in run.settings.items())
-        command = f"lbbd solve {name} {options} --seed {run.seed} -o {name}.json.gz"
-        records[name] = dict(zip(FIELDS, [1, name, cost, published, command], strict=True))
-    with TABLE.open("w", newline="") as file:
+        folder.mkdir(exist_ok=True)
+        lbbd.write_solution(solution, folder / f"{name}.json.gz")
+        values = [1, name, cost, run.best_known, command(name, run.settings, run.seed)]
+        records[name] = dict(zip(FIELDS, values, strict=True))
+        _write_table(table, records)  # at once, so that it agrees with the files if a later run is refused
+
+
+def command(name: str, settings: Mapping[str, Any], seed: int) -> str:
+    """Return the shell command for a run. Its warm start, if it had one, is the earlier record."""
+    record = f"{name}.json.gz"
+    words, switches = ["lbbd", "solve", name], []
+    for key, value in settings.items():
+        if key == "initial":
+            words += ["--initial", record]
+        elif key not in SOLVE_OPTIONS:
+            switches.append(f"{key} = {json.dumps(value)}")
+        elif value is not None:
+            words += [f"--{key.replace('_', '-')}", str(value)]
+    solve = shlex.join([*words, "--seed", str(seed), "-o", record])
+    if not switches:
+        return solve
+    return shlex.join(["printf", r"%s\n", *switches]) + f" | {solve} --config /dev/stdin"
+
+
+def _read_table(path: Path) -> dict[str, dict[str, Any]]:
+    if not path.exists():
+        return {}
+    with path.open(newline="") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
+
+
+def _write_table(path: Path, records: Mapping[str, dict[str, Any]]) -> None:
+    with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, FIELDS, lineterminator="\n")
         writer.writeheader()
         writer.writerows(records[name] for name in best_known() if name in records)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    keep_records(Path(sys.argv[1]))

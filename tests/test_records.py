@@ -1,12 +1,17 @@
 """Our schedules that beat the best known values."""
 
 import csv
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import lbbd
+from experiments.keep_records import command, keep_records
 from lbbd.io.library import best_known
+from tests.bench.helpers import row, write_instance, write_rows
 
 FOLDER = Path(__file__).parents[1] / "experiments" / "records"
 with (FOLDER / "records.csv").open(newline="") as table:
@@ -24,3 +29,44 @@ def test_record(name, displib):
     cost = lbbd.verify(problem, solution)
     assert cost == solution.objective_value == int(RECORDS[name]["objective"])
     assert best_known()[name].best_bound <= cost < best_known()[name].best_known
+
+
+def arriving_at(time):
+    return lbbd.Solution((lbbd.Event(0, 0, 0), lbbd.Event(time, 0, 1)), time)
+
+
+def test_only_a_new_record_of_lbbd_is_kept_with_its_command(tmp_path, monkeypatch):
+    write_instance(tmp_path / "problems" / "wab_small_1.json")
+    monkeypatch.setenv("DISPLIB_DIR", str(tmp_path))
+    kept, published = tmp_path / "records", best_known()["wab_small_1"].best_known
+
+    def keep(cost, instance="wab_small_1", **settings):
+        lbbd.write_solution(arriving_at(cost), tmp_path / "found.json")
+        run = row(instance, seed=3, objective=cost, solution="found.json")
+        keep_records(write_rows(tmp_path, [run | {"settings": {"time_limit": 15} | settings}]), kept)
+
+    keep(published)
+    keep(10, instance="my_line")
+    assert not kept.exists()
+    keep(30)
+    keep(20, initial="starts")
+    keep(25)
+    keep(10, solver="cpsat.py:solve")
+
+    solve = (
+        "lbbd solve wab_small_1 --time-limit 15 --initial wab_small_1.json.gz --seed 3 -o wab_small_1.json.gz"
+    )
+    assert (kept / "records.csv").read_text().splitlines()[1:] == [f"1,wab_small_1,20,{published},{solve}"]
+    assert lbbd.read_solution(kept / "wab_small_1.json.gz") == arriving_at(20)
+
+
+def test_the_command_of_a_run_with_switches_and_a_warm_start_works(tmp_path):
+    write_instance(tmp_path / "line")
+    lbbd.write_solution(arriving_at(17), tmp_path / "line.json.gz")
+    settings = {"method": "benders", "iterations": None, "loop": "classical", "search": False, "initial": "x"}
+    line = command("line", settings, 0)
+    assert line.startswith(r"""printf '%s\n' 'loop = "classical"' 'search = false' | lbbd solve line""")
+
+    program = f"{shlex.quote(sys.executable)} -m lbbd solve"
+    subprocess.run(line.replace("lbbd solve", program), shell=True, check=True, cwd=tmp_path)
+    assert lbbd.read_solution(tmp_path / "line.json.gz") == arriving_at(10)
