@@ -29,6 +29,8 @@ def plot_convergence(
         A value to mark with a dotted line.
     label, color
         Tell this solve from others on the same ``ax``.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     history, runtime = _history(result)
     ax = canvas.axes(ax, (8, 4.5))
@@ -59,9 +61,13 @@ def _history(result: Result | Mapping[str, Any]) -> tuple[Sequence[Sequence[Any]
     if isinstance(result, Result):
         return result.history, result.runtime
     try:
-        history = [(float(time), cost, bound) for time, cost, bound in result["history"]]
+        history = [(float(time), _number(cost), _number(bound)) for time, cost, bound in result["history"]]
         return history, float(result["runtime"] or 0)
     except (KeyError, TypeError, ValueError):
         raise InputError(
             "expected a result with a runtime and a history of [time, objective, bound]"
         ) from None
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(value)

@@ -12,8 +12,12 @@ def plot_delays(problem: Problem, solution: Solution, *, most: int = 30, ax: Axe
 
     Parameters
     ----------
+    problem, solution
+        A problem and a valid schedule of it.
     most
         The number of trains to show, worst first.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     trains = schedule_frame(problem, solution).groupby("train").agg({"delay": "max", "cost": "sum"}).fillna(0)
     worst = trains.sort_values(["delay", "cost"], ascending=False).head(most)

@@ -18,10 +18,19 @@ _SLACK = 3
 
 
 def infer_order(problem: Problem) -> list[list[list[str]]]:
-    """Return the lines of a problem, with the main line first.
+    """Infer the order of the resources along the line.
 
-    A line is a list of places in the order in which trains pass them, and a place is a list of parallel
-    resources. Any one line can be passed as the ``order`` of `plot_time_distance`.
+    Parameters
+    ----------
+    problem
+        Only its routes are read.
+
+    Returns
+    -------
+    list
+        The lines, with the main line first. A line is a list of places in the order in which trains pass
+        them, and a place is a list of parallel resources. Any one line can be passed as the ``order`` of
+        `plot_time_distance`.
     """
     lines: list[Line] = []
     placed: set[str] = set()

@@ -16,6 +16,8 @@ from lbbd.plotting.selection import Step, check_resources, check_window, routes
 
 @dataclass
 class _Occupation:
+    """A train holds a resource from ``start`` to ``end``, and its release time runs on until ``free``."""
+
     train: int
     resource: str
     start: float
@@ -36,12 +38,14 @@ def plot_occupation(
 
     Parameters
     ----------
-    window
-        The first and last time to show.
-    trains
-        The trains to show. The default is all.
+    problem, solution
+        A problem and a valid schedule of it.
+    window, trains
+        The first and last time to show, and the trains. The default is all.
     resources
         The rows, from the bottom up. The default is those in use, in their order along the line.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     check_window(window)
     check_resources(problem, resources or ())
@@ -70,6 +74,7 @@ def plot_occupation(
     ax.set_ylabel("resource")
     colours = {train: canvas.colour(rank) for rank, train in enumerate(sorted({bar.train for bar in bars}))}
     _draw_bars(ax, bars, rows, colours)
+    _name_trains(ax, bars, rows)
     _draw_legend(ax, bars, colours)
     return ax
 
@@ -86,7 +91,7 @@ def _occupations(train: int, route: list[Step]) -> Iterator[_Occupation]:
 
 
 def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int], colours: dict[int, str]) -> None:
-    left, right = ax.get_xlim()
+    right = ax.get_xlim()[1]
 
     def box(bar: _Occupation, start: float, end: float) -> list[tuple[float, float]]:
         row, end = rows[bar.resource], end if end < math.inf else right
@@ -100,17 +105,21 @@ def _draw_bars(ax: Axes, bars: list[_Occupation], rows: dict[str, int], colours:
     fills = [colours[bar.train] for bar in bars]
     ax.add_collection(PolyCollection(boxes, color=fills, linewidths=0.6), autolim=False)
 
-    width, height = canvas.size_in_points(ax)
+
+def _name_trains(ax: Axes, bars: list[_Occupation], rows: dict[str, int]) -> None:
+    """Number each bar that has room. Where rows are too thin and colours repeat, number each train once."""
+    (left, right), (width, height) = ax.get_xlim(), canvas.size_in_points(ax)
+    trains = sorted({bar.train for bar in bars})
     if height / len(rows) >= canvas.SMALL:
         for bar in bars:
             start, end = max(bar.start, left), min(bar.end, right)
             if (end - start) / (right - left) * width >= 0.7 * canvas.SMALL * len(str(bar.train)):
                 spot = (start + end) / 2, rows[bar.resource]
                 ax.text(*spot, str(bar.train), color="white", fontsize=7, ha="center", va="center_baseline")
-    elif len(canvas.PALETTE) < len(colours) <= canvas.MOST_NAMED_TRAINS:
+    elif len(canvas.PALETTE) < len(trains) <= canvas.MOST_NAMED_TRAINS:
         starts = {
             train: [(max(bar.start, left), rows[bar.resource]) for bar in bars if bar.train == train]
-            for train in colours
+            for train in trains
         }
         canvas.name_paths(ax, starts)
 

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from lbbd.model import InputError
 from lbbd.plotting import canvas
+from lbbd.plotting.arrows import Arrow, Spot, crosses_any
 from lbbd.plotting.selection import check_window
 
 Node = tuple[int, int]
@@ -41,6 +42,8 @@ def plot_precedence_graph(
         The nodes of a cycle or of a critical path, in order.
     window
         The first and last time to show.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     check_window(window)
     mark = list(mark or ())
@@ -48,9 +51,7 @@ def plot_precedence_graph(
         raise InputError(f"cannot mark {strangers[0]!r}: the graph has no such (train, operation)")
     marked = {arc for arc in pairwise(mark + mark[:1]) if graph.has_edge(*arc)}
     shown = _focus(graph, mark, window)
-    rows = {
-        train: row for row, train in enumerate(dict.fromkeys(node[0] for node in _row_order(shown, mark)))
-    }
+    rows = _rows(shown, mark)
     columns = _columns(shown)
     detailed = _is_small(columns) or any(time is None for _, time in shown.nodes(data="time"))
 
@@ -68,38 +69,40 @@ def plot_precedence_graph(
     else:
         canvas.time_axis(ax, window or canvas.around([time for time, _ in spots.values()]))
         _draw_over_time(ax, shown, spots, marked)
-    keys = {"route": canvas.GREY, "precedence": canvas.BLUE}
-    if marked:
-        keys["critical path" if nx.is_directed_acyclic_graph(nx.DiGraph(marked)) else "cycle"] = canvas.RED
-    handles = [Line2D([], [], color=colour, label=name) for name, colour in keys.items()]
-    ax.legend(
-        handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="small"
-    )
+    _draw_legend(ax, marked)
     return ax
 
 
 def _focus(graph: nx.DiGraph, mark: list[Node], window: canvas.Window | None) -> nx.DiGraph:
+    """Return the part of the graph in the window. If that is large, keep only what is near the mark."""
     times = dict(graph.nodes(data="time"))
     nodes = list(graph)
     if window is not None:
         nodes = [node for node in nodes if times[node] is None or window[0] <= times[node] <= window[1]]
     if mark and not _is_small(_columns(graph.subgraph(nodes))):
-        # A train's entry may lie hours before anything happens, so the path counts from its first arrival.
-        kept = set(mark[1:] if len(mark) > _MOST_COLUMNS and mark[0][0] == mark[1][0] else mark)
-        if len(mark) > _MOST_COLUMNS and None not in times.values():
-            trains, (first, last) = (
-                {train for train, _ in mark},
-                canvas.around([times[node] for node in kept]),
-            )
-            kept |= {node for node in nodes if node[0] in trains and first <= times[node] <= last}
-        nodes = [node for node in nodes if node in kept]
+        near = _near(mark, times)
+        nodes = [node for node in nodes if node in near]
     return graph.subgraph(nodes).copy()
 
 
-def _row_order(graph: nx.DiGraph, mark: list[Node]) -> list[Node]:
+def _near(mark: list[Node], times: dict[Node, int]) -> set[Node]:
+    """Return a short mark alone, and a long one with the other events of its trains in that time."""
+    if len(mark) <= _MOST_COLUMNS:
+        return set(mark)
+    # A train's entry may lie hours before anything happens, so the path counts from its first arrival.
+    near = set(mark[1:] if mark[0][0] == mark[1][0] else mark)
+    if None in times.values():
+        return near
+    trains = {train for train, _ in mark}
+    first, last = canvas.around([times[node] for node in near])
+    return near | {node for node, time in times.items() if node[0] in trains and first <= time <= last}
+
+
+def _rows(graph: nx.DiGraph, mark: list[Node]) -> dict[int, int]:
     """Put the trains in the order in which a long mark visits them, so that it runs down the page."""
     leading = [node for node in mark if node in graph] if len(mark) > _MOST_COLUMNS else []
-    return leading + sorted(graph)
+    trains = dict.fromkeys(train for train, _ in leading + sorted(graph))
+    return {train: row for row, train in enumerate(trains)}
 
 
 def _columns(graph: nx.DiGraph) -> dict[Node, int]:
@@ -126,17 +129,18 @@ def _is_small(columns: dict[Node, int]) -> bool:
 
 
 def _draw_in_detail(
-    ax: Axes, graph: nx.DiGraph, spots: dict[Node, tuple[int, int]], marked: set[Arc], mark: set[Node]
+    ax: Axes, graph: nx.DiGraph, spots: dict[Node, Spot], marked: set[Arc], mark: set[Node]
 ) -> None:
     ax.set(xlim=(-0.5, max(x for x, _ in spots.values()) + 0.5), xticks=[])
     ax.set_xlabel("operations in the order of their events, each above its time")
     ax.spines["bottom"].set_visible(False)
     for tail, head, data in graph.edges(data=True):
         colour = canvas.RED if (tail, head) in marked else canvas.BLUE if tail[0] != head[0] else canvas.GREY
-        _arrow(ax, spots[tail], spots[head], colour, 2 if (tail, head) in marked else 1, gap=10)
+        is_bowed = graph.has_edge(head, tail) or crosses_any(spots[tail], spots[head], spots.values())
+        arrow = Arrow(spots[tail], spots[head], colour, is_bowed)
+        arrow.draw(ax, width=2 if (tail, head) in marked else 1, gap=10)
         length, resource = data.get("length"), data.get("resource")
-        text = " ".join(filter(None, [resource, f"+{length}" if length else None]))
-        _note(ax, spots[tail], spots[head], text, colour)
+        arrow.write(ax, " ".join(filter(None, [resource, f"+{length}" if length else None])))
     for node, spot in spots.items():
         edge = canvas.RED if node in mark else canvas.GREY
         ax.plot(*spot, "o", markersize=19, mfc="white", mec=edge, mew=1.4, zorder=4)
@@ -154,9 +158,7 @@ def _draw_in_detail(
             )
 
 
-def _draw_over_time(
-    ax: Axes, graph: nx.DiGraph, spots: dict[Node, tuple[int, int]], marked: set[Arc]
-) -> None:
+def _draw_over_time(ax: Axes, graph: nx.DiGraph, spots: dict[Node, Spot], marked: set[Arc]) -> None:
     steps = [(spots[tail], spots[head]) for tail, head in graph.edges if tail[0] == head[0]]
     waits = [(spots[tail], spots[head]) for tail, head in graph.edges if tail[0] != head[0]]
     faintness = max(0.08, min(0.3 if marked else 0.6, 150 / (len(waits) + 1)))
@@ -167,33 +169,23 @@ def _draw_over_time(
     ax.plot(
         *zip(*spots.values(), strict=True), ".", color=canvas.GREY, markersize=3 if len(spots) < 2000 else 1
     )
-    for tail, head in sorted(arc for arc in marked if graph.has_edge(*arc)):
+    arcs = sorted(arc for arc in marked if graph.has_edge(*arc))
+    ends = {spots[node] for arc in arcs for node in arc}
+    for tail, head in arcs:
         if tail[0] == head[0]:
             ax.plot(*zip(spots[tail], spots[head], strict=True), color=canvas.RED, linewidth=2.5)
         else:
-            _arrow(ax, spots[tail], spots[head], canvas.RED, 1.6, gap=0)
-            _note(ax, spots[tail], spots[head], graph.edges[tail, head].get("resource", ""), canvas.RED)
+            is_bowed = (head, tail) in marked or crosses_any(spots[tail], spots[head], ends)
+            arrow = Arrow(spots[tail], spots[head], canvas.RED, is_bowed)
+            arrow.draw(ax, width=1.6, gap=0)
+            arrow.write(ax, graph.edges[tail, head].get("resource") or "")
 
 
-def _arrow(
-    ax: Axes, tail: tuple[int, int], head: tuple[int, int], colour: str, width: float, gap: int
-) -> None:
-    style = {"arrowstyle": "-|>", "color": colour, "linewidth": width, "shrinkA": gap, "shrinkB": gap}
-    ax.annotate("", head, tail, arrowprops=style, zorder=3)
-
-
-def _note(ax: Axes, tail: tuple[int, int], head: tuple[int, int], text: str, colour: str) -> None:
-    """Write beside an arc; off its middle between trains, because that is where two arcs cross."""
-    level = tail[1] == head[1]
-    share = 0.5 if level else (0.7 if colour == canvas.RED else 0.3) / abs(head[1] - tail[1])
-    ax.annotate(
-        canvas.literal(text),
-        (tail[0] + share * (head[0] - tail[0]), tail[1] + share * (head[1] - tail[1])),
-        (0, 9) if level else (5, -3),
-        textcoords="offset points",
-        ha="center" if level else "left",
-        color=colour,
-        fontsize=canvas.SMALL,
-        path_effects=canvas.HALO,
-        zorder=6,
+def _draw_legend(ax: Axes, marked: set[Arc]) -> None:
+    keys = {"route": canvas.GREY, "precedence": canvas.BLUE}
+    if marked:
+        keys["critical path" if nx.is_directed_acyclic_graph(nx.DiGraph(marked)) else "cycle"] = canvas.RED
+    handles = [Line2D([], [], color=colour, label=name) for name, colour in keys.items()]
+    ax.legend(
+        handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="small"
     )

@@ -12,6 +12,35 @@ from lbbd.model import Problem, Solution, Train
 from lbbd.plotting import canvas
 from lbbd.plotting.selection import check_train, routes
 
+_MOST_COLUMNS = 32
+
+
+class _Grid:
+    """Where each operation lies: in a column and a lane, on one of the rows that the columns wrap into."""
+
+    def __init__(self, operations: Train, route: list[int]) -> None:
+        self.columns, self.lanes = _arrange(operations, route)
+        row_count = math.ceil((max(self.columns) + 1) / _MOST_COLUMNS)
+        self.width = math.ceil((max(self.columns) + 1) / row_count)
+        self.rows = [column // self.width for column in self.columns]
+        depths = [0] * row_count
+        for row, lane in zip(self.rows, self.lanes, strict=True):
+            depths[row] = max(depths[row], lane)
+        self.tops = np.cumsum([0, *(depth + 1.8 for depth in depths)])
+        self.height = self.tops[-1]
+
+    def spot(self, index: int) -> tuple[float, float]:
+        return self.columns[index] % self.width, self.lanes[index] + self.tops[self.rows[index]]
+
+    def curves(self, tail: int, head: int, may_bow: bool) -> list[np.ndarray]:
+        """Return an arc, once for each row that it runs in. A bow takes it past the columns that it skips."""
+        span, rise = self.columns[head] - self.columns[tail], self.lanes[head] - self.lanes[tail]
+        share = np.linspace(0, 1, 8 * span + 1)
+        bow = 0.55 * np.sqrt(np.sin(np.pi * share).clip(0)) if may_bow and span > 1 else 0
+        x, y = self.columns[tail] + span * share, self.lanes[tail] + rise * share + bow
+        rows = range(self.rows[tail], self.rows[head] + 1)
+        return [np.c_[x - row * self.width, y + self.tops[row]] for row in rows]
+
 
 def plot_routes(
     problem: Problem, train: int, solution: Solution | None = None, *, ax: Axes | None = None
@@ -19,50 +48,51 @@ def plot_routes(
     """Draw a train's operations from entry to exit, with the route of ``solution`` in blue.
 
     A long graph wraps like text. An operation with a cost is a square.
+
+    Parameters
+    ----------
+    problem, train
+        A problem, and the number of one of its trains.
+    solution
+        A valid schedule. Without one no route is marked.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     operations = problem.trains[check_train(problem, train)]
     route = [] if solution is None else [step.number for step in routes(problem, solution, [train])[train]]
-    columns, lanes = _arrange(operations, route)
-    row_count = math.ceil((max(columns) + 1) / 32)
-    per_row = math.ceil((max(columns) + 1) / row_count)
-    rows = [column // per_row for column in columns]
-    depths = [max(lane for lane, row in zip(lanes, rows, strict=True) if row == i) for i in range(row_count)]
-    tops = np.cumsum([0, *(depth + 1.8 for depth in depths)])
+    costly = {component.operation for component in problem.objective if component.train == train}
+    grid = _Grid(operations, route)
+    ax = canvas.axes(ax, (11, min(11, 1.2 + 0.35 * grid.height)))
+    ax.set(xlim=(-0.6, grid.width - 0.4), ylim=(grid.height - 1, -0.8))
+    _draw_arcs(ax, grid, operations, route)
+    _draw_operations(ax, grid, route, costly)
+    ax.set_axis_off()
+    on_route = f", {len(route)} on its route" if route else ""
+    ax.set_title(f"train {train}: {len(operations)} operations{on_route}")
+    return ax
 
-    ax = canvas.axes(ax, (11, min(11, 1.2 + 0.35 * tops[-1])))
-    ax.set(xlim=(-0.6, per_row - 0.4), ylim=(tops[-1] - 1, -0.8))
-    width, height = canvas.size_in_points(ax)
-    diameter = min(26, 0.78 * width / per_row, 0.88 * height / tops[-1])
 
+def _draw_arcs(ax: Axes, grid: _Grid, operations: Train, route: list[int]) -> None:
     taken = set(pairwise(route))
     arcs = [(tail, head) for tail, operation in enumerate(operations) for head in operation.successors]
-    for chosen, colour, thickness in ((False, canvas.GREY, 0.7), (True, canvas.BLUE, 2.2)):
-        curves = []
-        for tail, head in (arc for arc in arcs if (arc in taken) == chosen):
-            span = columns[head] - columns[tail]
-            share = np.linspace(0, 1, 8 * span + 1)
-            bow = 0 if chosen or span == 1 else 0.55 * np.sqrt(np.sin(np.pi * share).clip(0))
-            x, y = columns[tail] + span * share, lanes[tail] + (lanes[head] - lanes[tail]) * share + bow
-            curves += [np.c_[x - row * per_row, y + tops[row]] for row in range(rows[tail], rows[head] + 1)]
-        ax.add_collection(
-            LineCollection(curves, colors=colour, linewidths=thickness, zorder=1), autolim=False
-        )
+    others = [curve for arc in arcs if arc not in taken for curve in grid.curves(*arc, may_bow=True)]
+    chosen = [curve for arc in arcs if arc in taken for curve in grid.curves(*arc, may_bow=False)]
+    for curves, colour, thickness in ((others, canvas.GREY, 0.7), (chosen, canvas.BLUE, 2.2)):
+        lines = LineCollection(curves, colors=colour, linewidths=thickness, zorder=1)
+        ax.add_collection(lines, autolim=False)
 
-    costly = {component.operation for component in problem.objective if component.train == train}
-    for index in range(len(operations)):
-        spot = columns[index] % per_row, lanes[index] + tops[rows[index]]
+
+def _draw_operations(ax: Axes, grid: _Grid, route: list[int], costly: set[int]) -> None:
+    width, height = canvas.size_in_points(ax)
+    diameter = min(26, 0.78 * width / grid.width, 0.88 * height / grid.height)
+    font_size = min(9, 0.46 * diameter)
+    for index in range(len(grid.columns)):
         face, edge, ink = (
             (canvas.BLUE, canvas.BLUE, "white") if index in route else ("white", canvas.GREY, "black")
         )
+        spot = grid.spot(index)
         ax.plot(*spot, "s" if index in costly else "o", markersize=diameter, mfc=face, mec=edge, mew=0.7)
-        ax.text(
-            *spot, str(index), color=ink, fontsize=min(9, 0.46 * diameter), ha="center", va="center_baseline"
-        )
-    ax.set_axis_off()
-    ax.set_title(
-        f"train {train}: {len(operations)} operations" + f", {len(route)} on its route" * bool(route)
-    )
-    return ax
+        ax.text(*spot, str(index), color=ink, fontsize=font_size, ha="center", va="center_baseline")
 
 
 def _arrange(operations: Train, route: list[int]) -> tuple[list[int], list[int]]:

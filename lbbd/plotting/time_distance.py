@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from lbbd.model import Problem, Solution
 from lbbd.plotting import canvas
-from lbbd.plotting.line_order import infer_order
+from lbbd.plotting.line_order import Line, infer_order
 from lbbd.plotting.selection import check_resources, check_window, routes
 from lbbd.plotting.track_plan import Band, Point, TrackPlan
 
@@ -30,6 +30,8 @@ def plot_time_distance(
 
     Parameters
     ----------
+    problem, solution
+        A problem and a valid schedule of it.
     window
         The first and last time to show.
     trains
@@ -37,14 +39,11 @@ def plot_time_distance(
     order
         The resources to show, from the bottom up. An item is a name, or a list of parallel tracks. The
         default is all the lines of `infer_order`.
+    ax
+        The axes to draw on, which are returned. The default is a new figure.
     """
     check_window(window)
-    if order is None:
-        lines = infer_order(problem)
-    else:
-        lines = [[_place(item) for item in order if _place(item)]]
-        check_resources(problem, (name for place in lines[0] for name in place))
-    plan = TrackPlan(problem, lines)
+    plan = TrackPlan(problem, infer_order(problem) if order is None else [_line(problem, order)])
     paths = {train: plan.paths(route) for train, route in routes(problem, solution, trains).items()}
     window = window or canvas.default_window(
         [time for path in paths.values() for piece in path for time, _ in piece]
@@ -56,35 +55,47 @@ def plot_time_distance(
     if not visible:
         canvas.say(ax, "no train is on these tracks at this time")
         return ax
-    distances = [distance for path in visible.values() for piece in path for _, distance in piece]
-    _draw_places(
-        ax, [band for band in plan.bands if band.high > min(distances) and band.low <= max(distances)]
-    )
-    width = float(np.interp(len(visible), [10, 50, 250], [1.6, 1.1, 0.6]))
-    for train, path in visible.items():
-        for piece in path:
-            colour = canvas.BLUE if piece[-1][1] >= piece[0][1] else canvas.RED
-            ax.plot(*np.transpose(piece), color=colour, linewidth=width, label=f"train {train}")
-    if len(visible) <= canvas.MOST_NAMED_TRAINS:
-        canvas.name_paths(ax, {train: max(path, key=len) for train, path in visible.items()})
+    distances = [distance for path in visible.values() for piece in path for _, distance in piece.points]
+    _draw_places(ax, plan.bands_between(min(distances), max(distances)))
+    _draw_trains(ax, visible)
     return ax
 
 
-def _place(item: Any) -> list[str]:
-    return list(item) if isinstance(item, list | tuple) else [item]
+class _Piece(NamedTuple):
+    """What a window shows of a train on one line. It keeps its direction even if it only stands there."""
+
+    points: list[Point]
+    runs_up: bool
 
 
-def _clip(path: list[list[Point]], window: canvas.Window) -> list[list[Point]]:
+def _line(problem: Problem, order: Sequence[str | Sequence[str]]) -> Line:
+    places: list[Any] = [list(item) if isinstance(item, list | tuple) else [item] for item in order]
+    check_resources(problem, (name for place in places for name in place))
+    return [place for place in places if place]
+
+
+def _clip(path: list[list[Point]], window: canvas.Window) -> list[_Piece]:
     pieces = []
-    for piece in path:
-        times, distances = np.transpose(piece)
-        inside = [point for point in piece if window[0] <= point[0] <= window[1]]
-        for edge, index in ((window[0], 0), (window[1], len(piece) + 1)):
+    for points in path:
+        times, distances = np.transpose(points)
+        inside = [point for point in points if window[0] <= point[0] <= window[1]]
+        for edge, index in ((window[0], 0), (window[1], len(points) + 1)):
             if times[0] < edge < times[-1]:
                 inside.insert(index, (edge, float(np.interp(edge, times, distances))))
         if inside:
-            pieces.append(inside)
+            pieces.append(_Piece(inside, runs_up=distances[-1] >= distances[0]))
     return pieces
+
+
+def _draw_trains(ax: Axes, paths: dict[int, list[_Piece]]) -> None:
+    width = float(np.interp(len(paths), [10, 50, 250], [1.6, 1.1, 0.6]))
+    for train, path in paths.items():
+        for points, runs_up in path:
+            colour = canvas.BLUE if runs_up else canvas.RED
+            ax.plot(*np.transpose(points), color=colour, linewidth=width, label=f"train {train}")
+    if len(paths) <= canvas.MOST_NAMED_TRAINS:
+        longest = {train: max((piece.points for piece in path), key=len) for train, path in paths.items()}
+        canvas.name_paths(ax, longest)
 
 
 def _draw_places(ax: Axes, bands: list[Band]) -> None:

@@ -38,6 +38,8 @@ class Band:
 
 @dataclass
 class _Visit:
+    """A train's time in one place."""
+
     band: Band
     track: str
     start: float
@@ -64,6 +66,11 @@ class TrackPlan:
                 self.band_of |= dict.fromkeys(place, self.bands[-1])
                 position += length
             position += 0.015 * typical * len(passing)
+
+    def bands_between(self, low: float, high: float) -> list[Band]:
+        """Return the places of a range of distances. The far end of a line belongs to its last place."""
+        touched = [band for band in self.bands if band.high >= low and band.low <= high]
+        return [band for band in touched if band.high > low] or touched
 
     def paths(self, route: list[Step]) -> list[list[Point]]:
         """Return a train's path, in a piece for each line that it runs on."""

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from lbbd import plotting
 from lbbd.io import read_problem, read_solution
 from lbbd.model import Component, Event, InputError, Operation, Problem, ResourceUse, Solution, verify
-from lbbd.plotting.canvas import RED
+from lbbd.plotting.canvas import BLUE, RED
 from lbbd.result import Progress, Result, Status
 from tests.support.exhaustive import schedules
 from tests.support.random_problems import random_problem
@@ -110,6 +110,14 @@ def test_a_window_a_choice_of_trains_and_an_order(meet, ax):
     assert path[0, 1] > path[-1, 1]
 
 
+@pytest.mark.parametrize(("order", "colour"), [(["a", "b"], BLUE), (["b", "a"], RED)])
+def test_a_window_in_which_a_train_only_stands_at_the_end_of_the_line(ax, order, colour):
+    solution = Solution((Event(0, 0, 0), Event(0, 0, 1), Event(10, 0, 2), Event(100, 0, 3)))
+    plotting.plot_time_distance(Problem((train_over(*"ab"),)), solution, window=(40, 60), order=order, ax=ax)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["b"]
+    assert [line.get_color() for line in ax.lines] == [colour]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -156,6 +164,28 @@ def test_a_cycle_or_a_critical_path_is_marked(ax, length, kind):
 
     assert ax.get_legend().get_texts()[-1].get_text() == kind
     assert any(text.get_text().startswith("east") and text.get_color() == RED for text in ax.texts)
+
+
+@pytest.mark.parametrize("trains", [2, 3, 30])
+def test_no_arc_of_a_cycle_hides_another(ax, trains):
+    cycle = [(train, 0) for train in range(trains)]
+    graph = nx.DiGraph()
+    graph.add_nodes_from(cycle, time=0)
+    nx.add_cycle(graph, cycle, length=0, resource="east")
+
+    plotting.plot_precedence_graph(graph, cycle, ax=ax).figure.draw_without_rendering()
+
+    # All events lie in one column, and the last arc runs back up it.
+    *down, back = [
+        text.arrow_patch.get_window_extent() for text in ax.texts if getattr(text, "arrow_patch", None)
+    ]
+    assert len(down) == trains - 1
+    assert back.x1 > max(box.x1 for box in down) + 10
+
+
+def test_a_history_of_other_things_than_numbers_is_refused(ax):
+    with pytest.raises(InputError, match="history"):
+        plotting.plot_convergence({"runtime": 5, "history": [[1, "high", {}]]}, ax=ax)
 
 
 def test_convergence_of_a_result_and_of_a_row(ax):
