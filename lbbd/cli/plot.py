@@ -5,10 +5,15 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import orjson
+
+import lbbd
+from lbbd.io.files import check_writable, write_atomically
+from lbbd.model import InputError, Problem, Solution, Violation
+
+# matplotlib and pandas are imported where they are used, or every command would be slow to start.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from lbbd.model import Problem, Solution
 
 _OPTIONS_BY_KIND = {
     "time-distance": ("window", "trains", "order"),
@@ -45,50 +50,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     import matplotlib.pyplot as plt
-    from matplotlib.backend_bases import FigureCanvasBase
 
-    from lbbd.io.files import check_writable, write_atomically
-    from lbbd.model import InputError
     from lbbd.plotting.canvas import literal
 
-    for option in sorted(set().union(*_OPTIONS_BY_KIND.values()) - set(_OPTIONS_BY_KIND[args.kind])):
-        if getattr(args, option) is not None:
-            raise InputError(f"--{option} does not apply to --kind {args.kind}")
-    file_type = Path(args.output).suffix.lower().removeprefix(".")
-    if file_type not in FigureCanvasBase.get_supported_filetypes():
-        raise InputError(f"{args.output}: the name must end in a picture format, such as .png, .pdf or .svg")
-    if args.size and not all(2 <= inches <= 100 for inches in args.size):
-        raise InputError("--size takes a width and a height from 2 to 100 inches")
-    check_writable(args.output, filter(None, [args.problem, args.solution]))
-
+    file_type = _file_type(args.output)
+    _check_flags(args)
     with plt.ioff():
         ax = plt.subplots(figsize=args.size, layout="constrained")[1] if args.size else None
         ax = _draw_convergence(args, ax) if args.kind == "convergence" else _draw_schedule(args, ax)
     if args.title is not None:
         ax.set_title(literal(args.title))
     picture = io.BytesIO()
-    plt.savefig(picture, format=file_type, dpi=130)
-    plt.close()
+    try:
+        plt.savefig(picture, format=file_type, dpi=130)
+    except RuntimeError as error:  # a format such as .pgf needs a program that may be missing
+        raise InputError(f"{args.output}: cannot be drawn in this format: {error}") from error
+    finally:
+        plt.close()
     write_atomically(args.output, picture.getvalue())
     print(args.output)
     return 0
 
 
+def _file_type(output: str) -> str:
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    file_type = Path(output).suffix.lower().removeprefix(".")
+    if file_type not in FigureCanvasBase.get_supported_filetypes():
+        raise InputError(f"{output}: the name must end in a picture format, such as .png, .pdf or .svg")
+    return file_type
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    for option in sorted(set().union(*_OPTIONS_BY_KIND.values()) - set(_OPTIONS_BY_KIND[args.kind])):
+        if getattr(args, option) is not None:
+            raise InputError(f"--{option} does not apply to --kind {args.kind}")
+    if args.size and not all(2 <= inches <= 100 for inches in args.size):
+        raise InputError("--size takes a width and a height from 2 to 100 inches")
+    check_writable(args.output, filter(None, [args.problem, args.solution]))
+
+
 def _draw_schedule(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
     from lbbd import plotting
-    from lbbd.io import read_problem, read_solution
-    from lbbd.model import InputError, Violation, verify
 
     if args.solution is None and args.kind != "routes":
         raise InputError(
             f"--kind {args.kind} needs a solution; `lbbd solve {args.problem} -o FILE` writes one"
         )
-    problem = read_problem(args.problem)
+    problem = lbbd.read_problem(args.problem)
     if args.solution is None:
         return plotting.plot_routes(problem, args.train or 0, ax=ax)
-    solution = read_solution(args.solution)
+    solution = lbbd.read_solution(args.solution)
     try:
-        verify(problem, solution)
+        lbbd.verify(problem, solution)
     except Violation as violation:
         raise InputError(f"{args.solution}: not a valid schedule of {args.problem}: {violation}") from None
 
@@ -103,23 +117,19 @@ def _draw_schedule(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
         case "delays":
             return plotting.plot_delays(problem, solution, ax=ax)
         case "routes":
-            return plotting.plot_routes(
-                problem, _costliest_event(problem, solution, args.train)[0], solution, ax=ax
-            )
-    from lbbd import critical_path, precedence_graph
-
-    graph = precedence_graph(problem, solution)
-    path = critical_path(graph, _costliest_event(problem, solution, args.train))
-    return plotting.plot_precedence_graph(graph, path, window=args.window, ax=ax)
+            train, _ = _costliest_event(problem, solution, args.train)
+            return plotting.plot_routes(problem, train, solution, ax=ax)
+        case _:
+            graph = lbbd.precedence_graph(problem, solution)
+            path = lbbd.critical_path(graph, _costliest_event(problem, solution, args.train))
+            return plotting.plot_precedence_graph(graph, path, window=args.window, ax=ax)
 
 
-def _costliest_event(problem: "Problem", solution: "Solution", train: int | None) -> tuple[int, int]:
+def _costliest_event(problem: Problem, solution: Solution, train: int | None) -> tuple[int, int]:
     """Return the (train, operation) that costs most, or the last where several cost the same."""
-    from lbbd.model import InputError
     from lbbd.plotting.selection import check_train
-    from lbbd.tables import schedule_frame
 
-    events = schedule_frame(problem, solution)
+    events = lbbd.schedule_frame(problem, solution)
     if train is not None:
         events = events[events["train"] == check_train(problem, train)]
     if events.empty:
@@ -129,7 +139,6 @@ def _costliest_event(problem: "Problem", solution: "Solution", train: int | None
 
 
 def _draw_convergence(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
-    from lbbd.model import InputError
     from lbbd.plotting import plot_convergence
 
     if args.solution is not None:
@@ -157,11 +166,8 @@ def _draw_convergence(args: argparse.Namespace, ax: "Axes | None") -> "Axes":
 
 
 def _read_runs(path: Path) -> list[dict[str, Any]]:
-    import orjson
-
     from lbbd.bench import load_results
     from lbbd.bench.instances import read_bytes
-    from lbbd.model import InputError
 
     if path.is_dir() or path.suffix == ".jsonl":
         return load_results(path).to_dict("records")

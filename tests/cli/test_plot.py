@@ -53,3 +53,9 @@ def test_bad_input(arguments, message, capsys):
     assert main(["plot", *arguments]) == 2
     assert message in capsys.readouterr().err
     assert not Path("plot.png").exists()
+
+
+def test_a_format_whose_program_is_missing(monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
+    assert main(["plot", PROBLEM, "solution.json", "-o", "plot.pgf"]) == 2
+    assert "plot.pgf: cannot be drawn in this format" in capsys.readouterr().err
