@@ -4,7 +4,7 @@ A schedule is a list of events. The list fixes the routes and the resource order
 
 - `network` and `workspace` lay out the problem and a worker's memory as arrays.
 - `schedule` times a list exactly, and `window` cuts a stretch out of it.
-- `graph` computes a window's times, clocks and tails, with which `insertion` puts one train in.
+- `graph` computes a window's times, clocks and tails, with which `insertion` and `pricing` put a train in.
 - `focus`, `corridor` and `removal` choose what a move changes, and `editing` changes it.
 - `construction` makes a schedule, `annealing` improves it, and `fusion` and `crossover` combine two.
 - `driver` steps each `worker`, and they share a `pool`.

@@ -52,10 +52,8 @@ def _mark_descendants(network: Network, window: Window, events: Array, first: in
     """Put each event that must follow one in the corridor `AFTER`, and the others `BEFORE`."""
     _unmark(window)
     for place in range(first, end):
-        operation, previous = (
-            network.operations[events[place].operation],
-            network.operations[events[place].previous],
-        )
+        event = events[place]
+        operation, previous = network.operations[event.operation], network.operations[event.previous]
         window.sides[place] = AFTER if _spread(network, window, operation, previous) else BEFORE
 
 
@@ -64,10 +62,8 @@ def _mark_ancestors(network: Network, window: Window, events: Array, first: int,
     """Of the events `AFTER`, put those that must precede one in the corridor `INSIDE`."""
     _unmark(window)
     for place in range(end - 1, first - 1, -1):
-        operation, previous = (
-            network.operations[events[place].operation],
-            network.operations[events[place].previous],
-        )
+        event = events[place]
+        operation, previous = network.operations[event.operation], network.operations[event.previous]
         if _spread(network, window, previous, operation) and window.sides[place] == AFTER:
             window.sides[place] = INSIDE
 

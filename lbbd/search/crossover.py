@@ -25,7 +25,7 @@ class Junctions(NamedTuple):
     reached: Array  # by train: its operation at the junction
     is_needed: Array  # by resource: whether an event before the junction acquires it later on
     part_of: Array
-    starts: Array
+    starts: Array  # by part: where its events go in the draft
 
 
 def new_junctions(network: Network) -> Junctions:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lbbd.search.chance import between, uniform
 from lbbd.search.jit import brief_entry_point, inline, kernel, signed
-from lbbd.search.network import Network
+from lbbd.search.network import Array, Network
 from lbbd.search.tuning import Tuning
 from lbbd.search.workspace import Schedule, Window
 
@@ -35,13 +35,7 @@ def choose_region(network: Network, window: Window, schedule: Schedule, spans: f
     extent, events, size = window.extent[0], schedule.events, schedule.totals[0].size
     extent.typical_regret = _typical_regret(network, schedule)
     focus = _choose_focus(network, window, schedule, signed(0), size)
-    traffic = 0
-    for place in range(focus + 1):
-        entered, left = (
-            network.operations[events[place].operation],
-            network.operations[events[place].previous],
-        )
-        traffic += signed(entered.first_use < entered.end_use) - signed(left.first_use < left.end_use)
+    traffic = _traffic(network, events, focus)
     extent.span = max(SHORTEST_SPAN, max(2, traffic) * size // len(network.trains))
     first, end = _around(focus, int(spans * extent.span), 0.5, 0, size)
     extent.region_start = events[first].time if first > 0 else 0
@@ -85,6 +79,17 @@ def _typical_regret(network: Network, schedule: Schedule) -> float:
 
 
 @inline
+def _traffic(network: Network, events: Array, place: int) -> int:
+    """Return the number of trains that hold a resource just after an event."""
+    traffic = 0
+    for before in range(place + 1):
+        event = events[before]
+        entered, left = network.operations[event.operation], network.operations[event.previous]
+        traffic += signed(entered.first_use < entered.end_use) - signed(left.first_use < left.end_use)
+    return traffic
+
+
+@inline
 def _region(network: Network, window: Window, schedule: Schedule) -> tuple[int, int]:
     """Return the range of the region's events, without the entries that can stay at the head of the list."""
     extent, events = window.extent[0], schedule.events
@@ -100,6 +105,7 @@ def _region(network: Network, window: Window, schedule: Schedule) -> tuple[int, 
 
 @inline
 def _is_pinned(network: Network, index: int) -> bool:
+    """Tell whether an operation is an entry that holds nothing, or whose time is fixed."""
     operation = network.operations[index]
     is_entry = index == network.trains[operation.train].outside + 1
     return is_entry and (operation.first_use == operation.end_use or operation.start_lb == operation.start_ub)

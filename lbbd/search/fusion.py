@@ -85,20 +85,25 @@ def _link_collisions(network: Network, crucible: Crucible, base: Schedule, donor
         for use in range(operation.first_use, operation.end_use):
             other = others[network.uses[use].resource]
             if other.train != operation.train and (other.held or other.free_at > event.time):
-                taker, forced = (
-                    (operation.train, other.train) if from_donor else (other.train, operation.train)
-                )
                 links += 1
-                crucible.links[links].train, crucible.links[links].next = (
-                    forced,
-                    crucible.members[taker].first_link,
-                )
-                crucible.members[taker].first_link = links
+                if from_donor:
+                    _link(crucible, links, operation.train, other.train)
+                else:
+                    _link(crucible, links, other.train, operation.train)
         _occupy(network, own, event)
 
 
 @inline
+def _link(crucible: Crucible, link: int, taken: int, forced: int) -> None:
+    """Note in a free link that taking one train from the donor forces another to be taken."""
+    member = crucible.members[taken]
+    crucible.links[link].train, crucible.links[link].next = forced, member.first_link
+    member.first_link = link
+
+
+@inline
 def _occupy(network: Network, resources: Array, event: Array) -> None:
+    """Let an event free the resources that it leaves, and hold those that it enters."""
     operation, previous = network.operations[event.operation], network.operations[event.previous]
     for use in range(previous.first_use, previous.end_use):
         resource = resources[network.uses[use].resource]

@@ -24,6 +24,7 @@ def evaluate(network: Network, window: Window, order: int, size: int) -> float:
 
 @inline
 def _reset(window: Window) -> None:
+    """Put each runner at its origin, and leave each resource with one gap, which reaches to the future."""
     extent = window.extent[0]
     for index in range(len(window.tracks)):
         track = window.tracks[index]

@@ -2,8 +2,7 @@
 
 A *label* is a way to reach an operation: its time, a gap on each of its resources, its clock, and the
 lateness that it causes. The runner may use a gap that is too short, and so push other trains later.
-Their tails price that without retiming the graph, and the clock rules out a cycle of precedences.
-The price misses a push that comes back to delay the runner itself, so it is a lower bound.
+The clock rules out a cycle of precedences, and `pricing` says what the push costs.
 """
 
 from typing import NamedTuple
@@ -13,10 +12,10 @@ import numpy as np
 from lbbd.search.chance import uniform
 from lbbd.search.jit import inline, kernel, signed, unsigned
 from lbbd.search.network import NEVER, Array, Network
-from lbbd.search.rows import lane_at, precedes, price
-from lbbd.search.schedule import event_cost
+from lbbd.search.pricing import own_delay, price_trial
+from lbbd.search.rows import clock_of, precedes, price
 from lbbd.search.simd import max_plus, maximum
-from lbbd.search.workspace import COEFFS, INCREMENTS, LATENESS, TRIAL, Window
+from lbbd.search.workspace import LATENESS, TRIAL, Window
 
 NEW = -1
 """In ``Window.inherited``: the operation acquires this resource, and does not keep it from the last."""
@@ -63,12 +62,6 @@ def find_path(network: Network, window: Window, request: Request) -> int:
 
 
 @inline
-def clock_of(window: Window, label: int) -> int:
-    """Return the row of a label's clock. These rows follow those of the nodes."""
-    return window.extent[0].fixed_rows + label
-
-
-@inline
 def _start(network: Network, window: Window, runner: Array) -> None:
     """Make label 0, in which the runner is at its origin, and first on the resources that it holds."""
     extent, label, origin = window.extent[0], window.labels[0], network.operations[runner.origin]
@@ -107,46 +100,20 @@ def _extend(network: Network, window: Window, request: Request, parent: int, ind
         if label.time >= NEVER or _is_blocked(window, parent, left, trial):
             return
         arrival = label.time + window.reach[index].to_go - extent.epoch
-        own = _own_delay(window, request.runner, before.lateness, arrival)
+        own = own_delay(window, request.runner, before.lateness, arrival)
         haste = HASTE * network.scale[0].delay_weight * arrival
-        if (
-            before.cost + own > request.limit
-            or before.cost + request.selfishness * own + haste > bucket.cutoff
-        ):
+        least_rank = before.cost + request.selfishness * own + haste
+        if before.cost + own > request.limit or least_rank > bucket.cutoff:
             return  # Waiting longer would be worse still.
         if not _is_blocked(window, trial, entered, trial) and (
             not is_target or _is_last(window, trial, entered)
         ):
-            own = _price_trial(network, window, request.runner, trial, arrival, own)
+            own = price_trial(network, window, request.runner, trial, arrival, own)
             label.rank = label.cost + request.selfishness * own + haste
             if label.cost + own <= request.limit and label.rank <= bucket.cutoff:
                 _keep(window, request, trial, index - runner.origin, entered.end_use - entered.first_use)
         if not _next_gaps(window, trial, entered):
             return
-
-
-@inline
-def _price_trial(
-    network: Network, window: Window, runner: int, trial: int, arrival: int, own: float
-) -> float:
-    """Set the trial label's lateness and cost. Return the runner's own delay, which the cost leaves out."""
-    label = window.labels[trial]
-    before = window.labels[label.parent]
-    left, entered = network.operations[before.operation], network.operations[label.operation]
-    lateness = signed(before.lateness)
-    if label.time > before.time + left.duration or label.parent == 0:
-        lateness = _push(network, window, runner, lateness, label.parent, left, label.time)
-    if label.operation == window.runners[runner].target:
-        label.cost = price(window, _arrive(window, runner, lateness, arrival)) + before.paid - own
-        label.lateness = before.lateness
-        return own
-    label.lateness = _push(network, window, runner, lateness, trial, entered, label.time + entered.duration)
-    charged = event_cost(network, entered, label.time)
-    label.paid, label.cost = before.paid + charged, before.cost + charged
-    if label.lateness == before.lateness:
-        return own
-    label.cost = price(window, label.lateness) + label.paid
-    return _own_delay(window, runner, label.lateness, arrival)
 
 
 @inline
@@ -229,43 +196,6 @@ def _is_last(window: Window, label: int, operation: Array) -> bool:
 
 
 @inline
-def _push(
-    network: Network, window: Window, runner: int, lateness: int, label: int, operation: Array, leaves: int
-) -> int:
-    """Return the row of lateness after holding a label's gaps until ``leaves``. It may be the same row."""
-    extent = window.extent[0]
-    for place in range(operation.end_use - operation.first_use):
-        closer = window.gaps[window.label_gaps[label, place]].closer
-        node, free = window.nodes[closer], leaves + network.uses[operation.first_use + place].release
-        if free > node.time or (node.time == NEVER and node.runner != runner):
-            out = extent.fixed_rows + TRIAL
-            max_plus(window.tails, extent.tail_width, out, lateness, 0, closer, free - extent.epoch)
-            lateness = out
-    return lateness
-
-
-@inline
-def _arrive(window: Window, runner: int, lateness: int, arrival: int) -> int:
-    """Return the row of lateness once the runner has reached its target."""
-    extent = window.extent[0]
-    out = extent.fixed_rows + TRIAL
-    max_plus(window.tails, extent.tail_width, out, lateness, 0, extent.end_rows + runner, arrival)
-    return out
-
-
-@inline
-def _own_delay(window: Window, runner: int, lateness: int, arrival: int) -> float:
-    """Return what reaching the target at ``arrival`` adds, at least, to the runner's next component."""
-    extent, tails, lane = window.extent[0], window.tails, window.runners[runner].cost_lane
-    already = tails[lane_at(window, lateness, lane)]
-    late = tails[lane_at(window, extent.end_rows + runner, lane)] + np.float32(arrival)
-    coeff = tails[lane_at(window, extent.fixed_rows + COEFFS, lane)]
-    increment = tails[lane_at(window, extent.fixed_rows + INCREMENTS, lane)]
-    delay = max(np.float32(0), late - max(already, np.float32(0)))
-    return np.float64(coeff * delay + increment * ((already < 0) & (late >= 0)))
-
-
-@inline
 def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) -> None:
     """Add the trial label to its operation's bucket, unless another in the same gaps is as good.
 
@@ -278,12 +208,8 @@ def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) 
     for slot in range(first, first + bucket.size):
         other = window.labels[slot]
         if _share_gaps(window, slot, trial, uses) and other.rank < np.inf:
-            wins = label.time <= other.time and label.cost <= other.cost
-            if (
-                other.time <= label.time
-                and other.cost <= label.cost
-                and (not wins or uniform(window.random) < 0.5)
-            ):
+            wins, loses = _dominates(label, other), _dominates(other, label)
+            if loses and (not wins or uniform(window.random) < 0.5):
                 return
             if wins:
                 other.rank = np.inf
@@ -296,6 +222,11 @@ def _keep(window: Window, request: Request, trial: int, offset: int, uses: int) 
     if bucket.size == request.beam:
         bucket.cutoff = max(second_rank, label.rank)
     _store(window, trial, worst, uses)
+
+
+@inline
+def _dominates(label: Array, other: Array) -> bool:
+    return label.time <= other.time and label.cost <= other.cost
 
 
 @inline

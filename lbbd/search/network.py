@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lbbd.model import Component, Operation, Problem
+from lbbd.model import Component, Operation, Problem, Train
 
 NEVER = 1 << 61
 """Later than any time in a schedule. The sum of three still fits in 64 bits."""
@@ -31,6 +31,7 @@ OPERATION = record(
 USE = record(times="release", indices="resource")
 COMPONENT = record(times="threshold", reals="coeff increment")
 TRAIN = record(times="departure", reals="least_cost", indices="outside exit")
+"""``departure`` is when it first needs a resource. `survey_trains` fills in that and ``least_cost``."""
 SCALE = record(reals="deadline_weight delay_weight", indices="resources")
 
 
@@ -62,52 +63,66 @@ class UnrepresentableError(Exception):
 
 def flatten(problem: Problem) -> tuple[Network, Units]:
     """Return the network, which is the same whether the problem is in seconds or in milliseconds."""
-    unit = math.gcd(*set(_times(problem))) or 1
     charged = [term for term in problem.objective if term.coeff or term.increment]
-    money = math.gcd(*(weight for term in charged for weight in (term.coeff * unit, term.increment)))
-    terms: dict[tuple[int, int], list[Component]] = {}
-    for term in charged:
-        terms.setdefault((term.train, term.operation), []).append(term)
+    time = math.gcd(*set(_times(problem))) or 1
+    cost = math.gcd(*(weight for term in charged for weight in (term.coeff * time, term.increment))) or 1
+    tables = _Tables(charged, Units(time, cost))
+    for train in [*problem.trains, ()]:  # the last one's `outside` is the operation of no train
+        tables.add_train(train)
+    return tables.network(), Units(time, cost)
 
-    resources: dict[str, int] = {}
-    operations: list[tuple[int, ...]] = []
-    uses: list[tuple[int, int]] = []
-    successors: list[int] = []
-    components: list[tuple[int, int, int]] = []
-    trains = []
-    for train, route in enumerate([*problem.trains, ()]):
-        entry = len(operations) + 1
-        trains.append((0, 0.0, entry - 1, entry + len(route) - 1))
-        for index, operation in enumerate([Operation(successors=(0,)), *route], start=-1):
-            first_use, first_successor, first_component = len(uses), len(successors), len(components)
-            for name, release in operation.release_times().items():
-                uses.append((release // unit, resources.setdefault(name, len(resources))))
-            successors += [entry + successor for successor in operation.successors]
-            for term in terms.get((train, index), ()):
-                threshold = min(term.threshold // unit, NEVER)
-                components.append((threshold, term.coeff * unit // money, term.increment // money))
-            start_ub = NEVER if operation.start_ub is None else min(operation.start_ub // unit, NEVER)
-            times = (operation.start_lb // unit, start_ub, operation.min_duration // unit)
-            ranges = (
-                first_use,
-                len(uses),
-                first_successor,
-                len(successors),
-                first_component,
-                len(components),
-            )
-            operations.append((*times, train, *ranges))
 
-    _check_range(operations, uses, components)
-    network = Network(
-        np.array(operations, OPERATION),
-        np.array(uses, USE),
-        np.array(successors, np.uint32),
-        np.array(components, COMPONENT),
-        np.array(trains[:-1], TRAIN),
-        np.array([(*_weights(components), len(resources))], SCALE),
-    )
-    return network, Units(unit, money or 1)
+class _Tables:
+    """The records of a network as tuples, whose integers cannot overflow before their range is checked."""
+
+    def __init__(self, objective: Iterable[Component], units: Units) -> None:
+        self._units = units
+        self._terms: dict[tuple[int, int], list[Component]] = {}
+        for term in objective:
+            self._terms.setdefault((term.train, term.operation), []).append(term)
+        self._resources: dict[str, int] = {}
+        self._operations: list[tuple[int, ...]] = []
+        self._uses: list[tuple[int, int]] = []
+        self._successors: list[int] = []
+        self._components: list[tuple[int, int, int]] = []
+        self._trains: list[tuple[int, float, int, int]] = []
+
+    def add_train(self, operations: Train) -> None:
+        train, outside = len(self._trains), len(self._operations)
+        self._trains.append((0, 0.0, outside, outside + len(operations)))
+        for index, operation in enumerate([Operation(successors=(0,)), *operations], start=-1):
+            self._add_operation(operation, train, outside + 1, self._terms.get((train, index), ()))
+
+    def network(self) -> Network:
+        """Return the arrays, or raise `UnrepresentableError`."""
+        _check_range(self._operations, self._uses, self._components)
+        return Network(
+            operations=np.array(self._operations, OPERATION),
+            uses=np.array(self._uses, USE),
+            successors=np.array(self._successors, np.uint32),
+            components=np.array(self._components, COMPONENT),
+            trains=np.array(self._trains[:-1], TRAIN),
+            scale=np.array([(*_weights(self._components), len(self._resources))], SCALE),
+        )
+
+    def _add_operation(
+        self, operation: Operation, train: int, entry: int, terms: Iterable[Component]
+    ) -> None:
+        """Add an operation, and a range of each of the three tables that it points into."""
+        (time, cost), resources = self._units, self._resources
+        uses, successors, components = self._uses, self._successors, self._components
+        first_use, first_successor, first_component = len(uses), len(successors), len(components)
+        for name, release in operation.release_times().items():
+            uses.append((release // time, resources.setdefault(name, len(resources))))
+        for successor in operation.successors:
+            successors.append(entry + successor)
+        for term in terms:
+            threshold = min(term.threshold // time, NEVER)
+            components.append((threshold, term.coeff * time // cost, term.increment // cost))
+        start_ub = NEVER if operation.start_ub is None else min(operation.start_ub // time, NEVER)
+        times = operation.start_lb // time, start_ub, operation.min_duration // time
+        ranges = first_use, len(uses), first_successor, len(successors), first_component, len(components)
+        self._operations.append((*times, train, *ranges))
 
 
 def reweighted(network: Network, weights: Array) -> Network:
@@ -132,8 +147,9 @@ def _times(problem: Problem) -> Iterable[int]:
 def _check_range(
     operations: list[tuple[int, ...]], uses: list[tuple[int, int]], components: list[tuple[int, int, int]]
 ) -> None:
-    horizon = max(operation[0] for operation in operations)
-    horizon += sum(operation[2] for operation in operations) + sum(release for release, _ in uses)
+    """Refuse a problem in which an earliest schedule's times, or a price, could overflow."""
+    start_lbs, durations = (row[0] for row in operations), (row[2] for row in operations)
+    horizon = max(start_lbs) + sum(durations) + sum(release for release, _ in uses)
     if horizon >= NEVER or any(max(weights) > LARGEST_WEIGHT for _, *weights in components):
         raise UnrepresentableError
 

@@ -27,7 +27,7 @@ def weigh_runners(network: Network, window: Window, schedule: Schedule, tuning: 
         runner = window.runners[index]
         weight = floor + urge(network, window, schedule, runner.train)
         weight += tuning.suspicion * total * (runner.train == extent.suspect)
-        runner.urge = window.runners[index - 1].urge + weight
+        runner.urge_total = window.runners[index - 1].urge_total + weight
         culprit = window.runner_of[schedule.culprits[runner.train]]
         runner.culprit = (
             culprit if culprit != index and regret(network, schedule, runner.train) > 0 else NOBODY
@@ -61,8 +61,8 @@ def choose_runners(window: Window, tuning: Tuning) -> int:
     denied them, and it yields if that is cheaper. No move of one victim at a time would find this.
     """
     extent, runners, random = window.extent[0], window.runners, window.random
-    draw, seed = uniform(random) * runners[extent.runners - 1].urge, signed(1)
-    while runners[seed].urge < draw:
+    draw, seed = uniform(random) * runners[extent.runners - 1].urge_total, signed(1)
+    while runners[seed].urge_total < draw:
         seed += 1
     is_culprit = extent.is_culprit and runners[seed].train == extent.suspect
     culprit = seed if is_culprit else signed(runners[seed].culprit)
@@ -86,6 +86,7 @@ def _remove(window: Window, runner: int, count: int) -> int:
 
 @inline
 def _remove_victims(window: Window, culprit: int, seed: int) -> int:
+    """Remove some of a culprit's victims, and ``seed`` for sure if it is one. Return their number."""
     count, share = signed(0), 0.4 + 0.6 * uniform(window.random)
     for index in range(1, window.extent[0].runners):
         is_victim = culprit != NOBODY and window.runners[index].culprit == culprit
@@ -96,6 +97,7 @@ def _remove_victims(window: Window, culprit: int, seed: int) -> int:
 
 @kernel
 def _remove_neighbours(window: Window, count: int, first_chance: float, later_chance: float) -> int:
+    """Remove runners close to the ``count`` removed ones, while chance allows. Return the new number."""
     chance = first_chance
     for _ in range(MOST_NEIGHBOURS):
         if uniform(window.random) >= chance:

@@ -24,6 +24,7 @@ def lane_at(window: Window, row: int, lane: int) -> int:
 
 @inline
 def fill(window: Window, first: int, count: int, value: float) -> None:
+    """Set every lane of ``count`` rows of tails."""
     width = window.extent[0].tail_width
     for index in range(first * width, (first + count) * width):
         window.tails[position(index)] = value
@@ -50,9 +51,14 @@ def charge(network: Network, window: Window, row: int, operation: Array, time: i
     for component in range(operation.first_component, operation.end_component):
         lane, threshold = window.cost_lane_of[component], network.components[component].threshold
         at = lane_at(window, row, lane)
-        tails[at] = max(
-            tails[at], np.float32(epoch - (max(threshold, time) if lane == SHARED_LANE else threshold))
-        )
+        due = max(threshold, time) if lane == SHARED_LANE else threshold
+        tails[at] = max(tails[at], np.float32(epoch - due))
+
+
+@inline
+def clock_of(window: Window, label: int) -> int:
+    """Return the row of a label's clock. These rows follow those of the nodes."""
+    return window.extent[0].fixed_rows + label
 
 
 @inline

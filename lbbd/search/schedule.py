@@ -101,6 +101,7 @@ def sort_by_time(events: Array, first: int, end: int, spare: Array) -> None:
 
 @inline
 def _merge(events: Array, first: int, middle: int, end: int, spare: Array) -> None:
+    """Merge two sorted runs. Only the events of the first that are out of place are moved."""
     left = middle
     while left > first and events[left - 1].time > events[middle].time:
         left -= 1

@@ -99,24 +99,16 @@ def _assign_cost_lanes(network: Network, window: Window, events: Array, first: i
         operation = operations[events[place].operation]
         for component in range(operation.first_component, operation.end_component):
             window.cost_lane_of[component] = SHARED_LANE
-    wanted = FIRST_OWN_LANE + TAILS_PER_VECTOR // 4
-    for index in range(1, extent.runners):
-        runner = window.runners[index]
-        wanted += (
-            operations[network.trains[runner.train].exit].end_component
-            - operations[runner.origin].end_component
-        )
-    extent.tail_width = min(-(-wanted // TAILS_PER_VECTOR) * TAILS_PER_VECTOR, extent.most_cost_lanes)
-    fill(window, extent.fixed_rows + COEFFS, 2, 0.0)
-    window.tails[lane_at(window, extent.fixed_rows + COEFFS, DEADLINE_LANE)] = network.scale[
-        0
-    ].deadline_weight
-    window.tails[lane_at(window, extent.fixed_rows + COEFFS, SHARED_LANE)] = network.scale[0].delay_weight
+    extent.tail_width = _tail_width(network, window)
+    fill(window, extent.fixed_rows + COEFFS, 1, 0.0)
+    fill(window, extent.fixed_rows + INCREMENTS, 1, 0.0)
+    scale, coeffs = network.scale[0], extent.fixed_rows + COEFFS
+    window.tails[lane_at(window, coeffs, DEADLINE_LANE)] = scale.deadline_weight
+    window.tails[lane_at(window, coeffs, SHARED_LANE)] = scale.delay_weight
     extent.cost_lanes = FIRST_OWN_LANE
     for index in range(1, extent.runners):
-        runner = window.runners[index]
-        last = operations[network.trains[runner.train].exit]
-        for component in range(operations[runner.origin].end_component, last.end_component):
+        first_component, end_component = _components_ahead(network, window.runners[index])
+        for component in range(first_component, end_component):
             _assign_cost_lane(network, window, component)
     for place in range(first, end):
         if extent.cost_lanes == extent.tail_width:
@@ -128,7 +120,25 @@ def _assign_cost_lanes(network: Network, window: Window, events: Array, first: i
 
 
 @inline
+def _tail_width(network: Network, window: Window) -> int:
+    """Return enough lanes for the runners' components and a few later ones, as far as there is room."""
+    extent, wanted = window.extent[0], FIRST_OWN_LANE + TAILS_PER_VECTOR // 4
+    for index in range(1, extent.runners):
+        first, end = _components_ahead(network, window.runners[index])
+        wanted += end - first
+    return min(-(-wanted // TAILS_PER_VECTOR) * TAILS_PER_VECTOR, extent.most_cost_lanes)
+
+
+@inline
+def _components_ahead(network: Network, runner: Array) -> tuple[int, int]:
+    """Return the range of a runner's components after its origin."""
+    last = network.trains[runner.train].exit
+    return network.operations[runner.origin].end_component, network.operations[last].end_component
+
+
+@inline
 def _assign_cost_lane(network: Network, window: Window, index: int) -> None:
+    """Give a component the next free lane, or the shared one if none is left."""
     extent, component = window.extent[0], network.components[index]
     window.cost_lane_of[index] = SHARED_LANE
     if extent.cost_lanes < extent.tail_width:

@@ -25,9 +25,11 @@ FIRST_OWN_LANE = 2
 COEFFS, INCREMENTS, BASELINE, LATENESS, TRIAL, FIXED_ROWS = range(6)
 
 EVENT = record(times="time", indices="operation previous waited")
+"""A train leaves ``previous`` for ``operation``. It has ``waited`` if another train held it up."""
 TOTALS = record(times="size overdue", reals="cost")
 TRAIN_STATE = record(times="time longest_wait", reals="cost", indices="operation culprit")
 RESOURCE_STATE = record(times="free_at", indices="user train held")
+"""The last operation to use a resource, its train, and whether that train still holds it."""
 
 
 class Schedule(NamedTuple):
@@ -68,22 +70,65 @@ EXTENT = record(
     reals="cost typical_regret mean_gap",
     indices="current suspect is_culprit",
 )
+"""The scalars of a window.
+
+region_start, region_end
+    The times between which this round cuts its windows.
+span
+    The number of events that pass, of all trains, during a typical journey.
+epoch
+    The time from which tails count.
+current, size, cost
+    The row of ``Window.orders`` that holds the current list, its length, and its cost.
+runners, cost_lanes
+    How many are in use, counting `NOBODY` and the lanes that belong to no component.
+tail_width, clock_width
+    The lanes in a row, a whole number of vectors. There is room for ``most_cost_lanes`` and ``most_runners``.
+work, moves
+    Counted over the worker's life. Work stands in for the clock, so that a run can repeat exactly.
+fixed_rows, resource_rows, end_rows, train_rows, label_rows
+    Where each block of rows of tails starts, after those of the nodes. A resource's row and a train's are
+    for their first event after the window, and an end row is for a runner's target.
+typical_regret, mean_gap
+    The scales of the temperature and of closeness.
+suspect, is_culprit
+    The train that moves favour, and whether it was chosen for the delay that it causes another.
+"""
 RUNNER = record(
     times="origin_time time",
-    reals="urge",
+    reals="urge_total",
     indices="train origin target cost_lane culprit absent operation node stage",
 )
+"""``operation``, ``time`` and ``node`` are where the sweep of the graph has brought a runner.
+
+``cost_lane`` is that of its next component from the target on. ``urge_total`` sums the weights of the
+runners up to this one, to draw one from.
+"""
 STEP = record(indices="operation runner")
 NODE = record(times="time", reals="duration", indices="runner next end_arc stage is_source is_charged")
+"""The runner's ``next`` node is at least ``duration`` later. A node's arcs start where the last one's end.
+
+A *source* is its runner's first node, or one that waits. A *charged* one has a component or a ``start_ub``.
+"""
 TRACK = record(
     times="first_opens",
     indices="first_gap first_user first_runner gap user runner hint next_train in_corridor",
 )
+"""A resource, whose gaps run from ``first_gap`` to ``gap``.
+
+The other ``first_`` fields are its state when the window opens, and ``user`` and ``runner`` its state in the
+sweep. ``hint`` is where the last look for a gap ended, and ``next_train`` its first user after the window.
+"""
 GAP = record(times="opens", reals="lag", indices="opener closer")
+"""It ``opens`` a ``lag`` after the node that frees the resource, and lasts until the node that takes it."""
 LABEL = record(times="time", reals="cost paid rank", indices="operation parent lateness")
+"""``cost`` is the price of its row of ``lateness``, plus what the runner has ``paid`` on the way there."""
 BUCKET = record(reals="cutoff", indices="size")
+"""The labels of one operation. Once it is full, one that ranks above ``cutoff`` is not kept."""
 PROGRESS = record(times="placed frozen", reals="selfishness")
+"""Of a construction: the trains that are in, and the events at the head of the list that are final."""
 REACH = record(times="earliest to_go")
+"""Of an operation, for a train alone: its earliest start, and the least time from there to the target."""
 
 
 class Window(NamedTuple):
@@ -108,16 +153,16 @@ class Window(NamedTuple):
     tails: Array
     clocks: Array
     labels: Array
-    label_gaps: Array
+    label_gaps: Array  # by label, and then by resource of its operation
     buckets: Array  # by operation, from the origin
     inherited: Array  # by use
-    path: Array
-    closeness: Array
+    path: Array  # room to weave a runner in
+    closeness: Array  # by pair of runners: the shortest gap between them
     is_chosen: Array  # by train: whether the window is cut for it
     marks: Array  # by resource, and then by train
     sides: Array  # by event
-    removed: Array
-    random: Array
+    removed: Array  # the runners that a move takes out, in their order of return
+    random: Array  # the state of `chance`
 
 
 def new_schedule(network: Network) -> Schedule:
@@ -136,6 +181,7 @@ def new_frontier(network: Network) -> Frontier:
 
 
 def new_window(network: Network, seed: np.random.SeedSequence) -> Window:
+    """Return room for the largest window of a network."""
     operations, trains, resources = network.operations, network.trains, int(network.scale["resources"][0])
     use_counts = operations["end_use"] - operations["first_use"]
     on_network = int(np.count_nonzero(use_counts[trains["outside"] + 1]))
@@ -148,19 +194,17 @@ def new_window(network: Network, seed: np.random.SeedSequence) -> Window:
 
     extent = np.zeros(1, EXTENT)
     extent["most_runners"], extent["most_cost_lanes"] = runners, cost_lanes
-    rows = nodes
-    for name, count in (
-        ("fixed_rows", FIXED_ROWS),
-        ("resource_rows", resources),
-        ("end_rows", runners),
-        ("train_rows", len(trains)),
-        ("label_rows", labels),
-    ):
-        extent[name], rows = rows, rows + count
+    extent["fixed_rows"] = nodes
+    extent["resource_rows"] = extent["fixed_rows"] + FIXED_ROWS
+    extent["end_rows"] = extent["resource_rows"] + resources
+    extent["train_rows"] = extent["end_rows"] + runners
+    extent["label_rows"] = extent["train_rows"] + len(trains)
+    rows = int(extent["label_rows"][0]) + labels
 
     tracks = np.zeros(resources, TRACK)
     gap_counts = 1 + np.bincount(network.uses["resource"], minlength=resources)
     tracks["first_gap"] = np.cumsum(gap_counts) - gap_counts
+    # A resource's last gap is closed by a node that never comes, which has the number of the resource's row.
     node_records = np.zeros(nodes + FIXED_ROWS + resources, NODE)
     node_records["time"][nodes:] = NEVER
     return Window(
