@@ -1,38 +1,74 @@
 """A CP-SAT baseline for the whole DISPLIB format.
 
-Occupations are optional intervals in their resource's no-overlap constraint. Intervals alone would let two
-trains swap places at one instant, so each contested pair has order literals, and events have ranks.
+Each contested pair of occupations has order literals, and events have ranks so that two trains cannot swap
+places at one instant. There are no intervals: on smi, no-overlap constraints beside the pairs cost time.
 The time windows, the pairs and the links between their orders are those of the reference MILP.
 """
 
 import math
 import os
-from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 
 import networkx as nx
 from ortools.sat.python import cp_model
 
 from lbbd.incumbent import Incumbent
-from lbbd.model import Component, InputError, Problem
+from lbbd.model import Component, InputError, Problem, Solution
+from lbbd.reference.driver import refute
 from lbbd.reference.occupations import MAX_PAIRS, Occupation, Pair, Release, contested_pairs, linked_pairs
 from lbbd.reference.retiming import earliest_events
+from lbbd.reference.routes import route_flow
 from lbbd.reference.windows import Windows, time_windows
 from lbbd.result import Result, Statistics, Status
 
 Literal = cp_model.IntVar | cp_model.NotBooleanVariable
 Clock = dict[int, cp_model.IntVar]
 
+PROBE_SHARE = 1 / 15
+"""The part of the time limit that one probe may take."""
 
-def solve(problem: Problem, *, time_limit: float = 60, threads: int | None = None, seed: int = 0) -> Result:
-    """Solve a problem with CP-SAT. The clock starts at the call, and the schedule is verified."""
+BRACKET_SHARE = 1 / 3
+"""The part of the time limit after which no probe starts."""
+
+BRACKET_RATIO = 1.1
+"""Probing ends once the best cost is within this factor of the budgets that gave no schedule."""
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float = 60,
+    threads: int | None = None,
+    seed: int = 0,
+    initial: Solution | None = None,
+) -> Result:
+    """Solve a problem with CP-SAT.
+
+    Parameters
+    ----------
+    problem, time_limit, threads, seed, initial
+        As for `lbbd.solve`. The clock starts at the call.
+
+    Returns
+    -------
+    Result
+        Its schedule is verified.
+
+    Raises
+    ------
+    InputError
+        If too many pairs of occupations need an order.
+    """
     incumbent = Incumbent(problem, time_limit)
-    trains = time_windows(problem)
-    statistics = Statistics()
-    if trains is None:
-        incumbent.prove_infeasible()
-    else:
-        statistics.nodes = _search(Model(problem, trains), incumbent, threads or os.cpu_count() or 1, seed)
+    if initial is not None:
+        incumbent.offer(initial.events)
+    search = _Search(incumbent, threads or os.cpu_count() or 1, seed)
+    if incumbent.cost is None:
+        search.run(None, first_only=True)
+    search.bracket()
+    if incumbent.cost is not None:
+        search.run(incumbent.cost - 1)
     return Result(
         status=incumbent.status,
         solution=incumbent.solution,
@@ -41,35 +77,78 @@ def solve(problem: Problem, *, time_limit: float = 60, threads: int | None = Non
         runtime=incumbent.elapsed,
         backend="cpsat",
         history=tuple(incumbent.history),
-        statistics=statistics,
+        statistics=Statistics(nodes=search.branches),
     )
 
 
-def _search(model: "Model", incumbent: Incumbent, threads: int, seed: int) -> int:
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = incumbent.remaining
-    solver.parameters.num_workers = threads
-    solver.parameters.random_seed = seed
-    # On smi the LP only costs time, and the core-based search is the one that raises the bound.
-    solver.parameters.linearization_level = 0
-    if threads > 1:
-        solver.parameters.num_full_subsolvers = 2
-        solver.parameters.subsolvers.extend(["no_lp", "core"])
+class _Search:
+    """Runs of CP-SAT, each on a new model of the schedules that cost at most a budget."""
 
-    def on_bound(bound: float) -> None:
-        incumbent.raise_bound(_exact_bound(bound))
+    def __init__(self, incumbent: Incumbent, threads: int, seed: int) -> None:
+        self.branches = 0
+        self._incumbent, self._threads, self._seed = incumbent, threads, seed
+
+    def bracket(self) -> None:
+        """Bisect the cost. From a poor schedule, CP-SAT by itself descends a few units at a time."""
+        incumbent = self._incumbent
+        low, end = incumbent.bound, BRACKET_SHARE * incumbent.time_limit
+        while (cost := incumbent.cost) and cost > BRACKET_RATIO * low + 1:
+            if incumbent.should_stop() or incumbent.elapsed > end:
+                return
+            # A low budget is the quicker to decide, so the probes come from below.
+            budget = min((low + cost) // 2, 2 * low + cost // 50)
+            self.run(budget, first_only=True, seconds=PROBE_SHARE * incumbent.time_limit)
+            low = max(incumbent.bound, budget + 1 if incumbent.cost == cost else low)
+
+    def run(self, budget: int | None, *, first_only: bool = False, seconds: float = math.inf) -> None:
+        """Look for the best schedule within the budget, or only for the first."""
+        incumbent = self._incumbent
         if incumbent.should_stop():
-            solver.stop_search()
+            return
+        trains = time_windows(incumbent.problem, budget)
+        if trains is None or self._is_refuted(Model(incumbent.problem, trains), budget, first_only, seconds):
+            refute(incumbent, budget)
 
-    solver.best_bound_callback = on_bound
-    status = solver.solve(model.cp, _Collector(model, incumbent))
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {model.cp.validate() or solver.solution_info()}")
-    if status == cp_model.INFEASIBLE:
-        incumbent.prove_infeasible()
-    elif status == cp_model.OPTIMAL:
-        incumbent.raise_bound(solver.value(model.objective))
-    return solver.num_branches
+    def _is_refuted(self, model: "Model", budget: int | None, first_only: bool, seconds: float) -> bool:
+        incumbent, solver = self._incumbent, self._solver(first_only, seconds)
+        if budget is not None:
+            model.cp.add_linear_constraint(model.objective, incumbent.bound, budget)
+
+        def on_bound(bound: float) -> None:
+            proven = _exact_bound(bound)
+            if not incumbent.should_stop():
+                incumbent.raise_bound(proven if budget is None else min(proven, budget + 1))
+            if incumbent.should_stop():
+                solver.stop_search()
+
+        solver.best_bound_callback = on_bound
+        status = solver.solve(model.cp, _Collector(model, incumbent))
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {model.cp.validate() or solver.solution_info()}")
+        self.branches += solver.num_branches
+        if incumbent.should_stop():  # CP-SAT can overrun its limit by seconds, which must gain it nothing
+            return False
+        if status == cp_model.OPTIMAL:
+            incumbent.raise_bound(solver.value(model.objective))
+        return status == cp_model.INFEASIBLE
+
+    def _solver(self, first_only: bool, seconds: float) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.max_time_in_seconds = min(seconds, self._incumbent.remaining)
+        parameters.num_workers = self._threads
+        parameters.random_seed = self._seed
+        parameters.stop_after_first_solution = first_only
+        # On smi the LP, a long presolve and the newer linear propagator only cost time.
+        parameters.linearization_level = 0
+        parameters.max_presolve_iterations = 1
+        parameters.cp_model_probing_level = 0
+        parameters.new_linear_propagation = False
+        if self._threads > 1:
+            # The core-based search is the one that raises the bound.
+            parameters.num_full_subsolvers = 2
+            parameters.subsolvers.extend(["no_lp", "core"])
+        return solver
 
 
 def _exact_bound(bound: float) -> int:
@@ -96,6 +175,7 @@ class Model:
         for train in trains:
             self._add_route(train)
             self._add_times(train)
+            self._bridge_choices(train)
         self._add_resources(pairs)
         self._forbid_swaps()
         usable = [part for part in problem.objective if part.operation in self.times[part.train]]
@@ -103,36 +183,37 @@ class Model:
         self.cp.minimize(self.objective)
 
     def _add_route(self, train: Windows) -> None:
-        visits: dict[int, Literal] = {}
-        arcs: dict[tuple[int, int], Literal] = {}
-        unavoidable = train.unavoidable()
-        for index, successors in train.successors.items():
-            inflow = [arcs[tail, index] for tail in train.predecessors[index]]
-            visits[index] = self.always if index in unavoidable else self._one_of(inflow)
-            if len(successors) == 1:
-                arcs[index, successors[0]] = visits[index]
-            elif successors:
-                arcs.update(((index, head), self.cp.new_bool_var("")) for head in successors)
-                self.cp.add_exactly_one([~visits[index], *(arcs[index, head] for head in successors)])
-            if index in unavoidable and inflow:
-                self.cp.add_exactly_one(inflow)
+        visits, arcs = route_flow(train, self.always, self._merge, self._split)
+        for index in train.unavoidable() - {0}:
+            self.cp.add_exactly_one(arcs[tail, index] for tail in train.predecessors[index])
+        # Left to itself, CP-SAT takes slow routes until the whole budget is spent.
+        for arc in _slow_arcs(train):
+            self.cp.add_hint(arcs[arc], False)
         self.visits.append(visits)
         self.arcs.append(arcs)
 
-    def _one_of(self, exclusive: list[Literal]) -> Literal:
+    def _merge(self, exclusive: list[Literal]) -> Literal:
         if len(exclusive) == 1:
             return exclusive[0]
         either = self.cp.new_bool_var("")
         self.cp.add_exactly_one([~either, *exclusive])
         return either
 
+    def _split(self, flow: Literal, ways: int) -> list[Literal]:
+        parts: list[Literal] = [self.cp.new_bool_var("") for _ in range(ways)]
+        self.cp.add_exactly_one([~flow, *parts])
+        return parts
+
     def _add_times(self, train: Windows) -> None:
         times = {k: self._instant(train.earliest[k], train.latest[k]) for k in train.successors}
         for (tail, head), taken in self.arcs[-1].items():
             duration = train.operations[tail].min_duration
             self.cp.add(times[head] >= times[tail] + duration).only_enforce_if(taken)
-        # A delay carries over a choice of routes before that choice is made.
-        visits = self.visits[-1]
+        self.times.append(times)
+
+    def _bridge_choices(self, train: Windows) -> None:
+        """Carry a delay over a choice of routes, in both directions, before that choice is made."""
+        visits, times = self.visits[-1], self.times[-1]
         graph = nx.DiGraph()
         graph.add_node(0)
         graph.add_weighted_edges_from((a, b, train.operations[a].min_duration) for a, b in self.arcs[-1])
@@ -140,12 +221,10 @@ class Model:
             distance = nx.single_source_dijkstra_path_length(view, root)
             for index, dominator in nx.immediate_dominators(view, root).items():
                 if view.in_degree(index) > 1:
+                    elapsed = sign * (times[index] - times[dominator])
                     shortest = distance[index] - distance[dominator]
-                    self.cp.add(sign * (times[index] - times[dominator]) >= shortest).only_enforce_if(
-                        visits[index]
-                    )
+                    self.cp.add(elapsed >= shortest).only_enforce_if(visits[index])
                     self.cp.add_implication(visits[index], visits[dominator])
-        self.times.append(times)
 
     def _instant(self, earliest: float, latest: float) -> cp_model.IntVar:
         return self.cp.new_int_var(int(earliest) - self.origin, int(latest) - self.origin, "")
@@ -170,52 +249,23 @@ class Model:
             self.cp.add_at_most_one([self.precedes[pair], self.precedes[link[::-1]]])
             self.cp.add_at_most_one([self.precedes[pair[::-1]], self.precedes[link]])
 
-        self._add_intervals(starts, uses)
-
-    def _add_intervals(
-        self, starts: dict[Occupation, cp_model.IntVar], uses: dict[Occupation, Literal]
-    ) -> None:
-        """Add what the pairs do not propagate: that three or more trains queue for a resource.
-
-        The intervals have their least size, since variable sizes made the proofs slower.
-        """
-        # A train's own occupations may overlap through a release time, so only one of them gets an interval.
-        queues: dict[str, dict[int, Occupation]] = defaultdict(dict)
-        for occupation in starts:
-            if occupation.departures():
-                queues[occupation.resource].setdefault(occupation.train, occupation)
-        for queue in queues.values():
-            if len(queue) >= 3:
-                self.cp.add_no_overlap(
-                    self.cp.new_optional_fixed_size_interval_var(starts[o], self._least_size(o), uses[o], "")
-                    for o in queue.values()
-                )
-
-    def _least_size(self, occupation: Occupation) -> int:
-        operations = self.trains[occupation.train].operations
-        return min(operations[tail].min_duration + delay for tail, _, delay in occupation.departures())
-
     def _uses(self, occupation: Occupation) -> Literal:
         visits, arcs = self.visits[occupation.train], self.arcs[occupation.train]
         if any(visits[index] is self.always for index in occupation.operations):
             return self.always
         if len(occupation.entries) == 1:
             return visits[occupation.entries[0]]
-        return self._one_of([arcs[tail, head] for tail, head, _ in occupation.departures()])
+        return self._merge([arcs[tail, head] for tail, head, _ in occupation.departures()])
 
     def _start(self, occupation: Occupation) -> cp_model.IntVar:
-        times = self.times[occupation.train]
+        times, arcs = self.times[occupation.train], self.arcs[occupation.train]
         if len(occupation.entries) == 1:
             return times[occupation.entries[0]]
         start, train = self._instant(*occupation.acquired), self.trains[occupation.train]
         for head in occupation.entries:
-            ways_in = [
-                self.arcs[occupation.train][a, head]
-                for a in train.predecessors[head]
-                if a not in occupation.operations
-            ]
-            for taken in ways_in or [self.always]:
-                self.cp.add(start == times[head]).only_enforce_if(taken)
+            for tail in train.predecessors[head]:
+                if tail not in occupation.operations:
+                    self.cp.add(start == times[head]).only_enforce_if(arcs[tail, head])
         return start
 
     def _end(self, occupation: Occupation) -> cp_model.LinearExprT:
@@ -279,6 +329,16 @@ class Model:
         return part.cost(due) * late + part.coeff * delay
 
 
+def _slow_arcs(train: Windows) -> Iterator[tuple[int, int]]:
+    """Yield all the arcs out of each operation but one, which starts its quickest way to the exit."""
+    to_exit = {train.exit: 0}
+    for tail, heads in reversed(train.successors.items()):
+        if heads:
+            quickest = min(heads, key=to_exit.__getitem__)
+            to_exit[tail] = train.operations[tail].min_duration + to_exit[quickest]
+            yield from ((tail, head) for head in heads if head != quickest)
+
+
 class _Collector(cp_model.CpSolverSolutionCallback):
     """Offers each solution's routes and orders, as early as they allow."""
 
@@ -295,6 +355,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
         events = earliest_events(self._model.trains, routes, precedences)
         if events is None:
             raise RuntimeError("CP-SAT chose routes and orders that have no schedule")
-        self._incumbent.offer(events)
+        if not self._incumbent.should_stop():
+            self._incumbent.offer(events)
         if self._incumbent.should_stop():
             self.stop_search()

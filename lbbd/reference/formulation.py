@@ -14,6 +14,7 @@ from lbbd.model import Component, Problem
 from lbbd.reference.grid import CostScale, TimeGrid
 from lbbd.reference.linear import ALWAYS, NEVER, Linear, LinearModel, total
 from lbbd.reference.occupations import Occupation, Pair, Release, contested_pairs, linked_pairs
+from lbbd.reference.routes import route_flow
 from lbbd.reference.windows import Windows
 
 
@@ -48,6 +49,7 @@ class Formulation(LinearModel):
         self.costs = self._add_objective(problem)
 
     def decisions(self, values: Sequence[float]) -> Decisions:
+        """Return the routes and orders in a solution of the program."""
         routes = [[index for index, x in visits.items() if x.holds(values)] for visits in self.visits]
         return Decisions(routes, [pair for pair, z in self.precedes.items() if z.holds(values)])
 
@@ -58,19 +60,12 @@ class Formulation(LinearModel):
         self.at_least(total(ALWAYS - choice for choice in chosen), ALWAYS)
 
     def _add_route(self, train: Windows) -> None:
-        visits: dict[int, Linear] = {}
-        arcs: dict[tuple[int, int], Linear] = {}
-        unavoidable = train.unavoidable()
-        for index, successors in train.successors.items():
-            inflow = [arcs[tail, index] for tail in train.predecessors[index]]
-            if index in unavoidable:
-                visits[index] = ALWAYS
-            else:
-                (visits[index],) = inflow if len(inflow) == 1 else self._split(total(inflow), 1)
-            outflow = self._split(visits[index], len(successors)) if len(successors) > 1 else [visits[index]]
-            arcs.update(((index, head), y) for head, y in zip(successors, outflow, strict=False))
+        visits, arcs = route_flow(train, ALWAYS, self._merge, self._split)
         self.visits.append(visits)
         self.arcs.append(arcs)
+
+    def _merge(self, flows: list[Linear]) -> Linear:
+        return self._split(total(flows), 1)[0]
 
     def _split(self, flow: Linear, ways: int) -> list[Linear]:
         parts = [self.binary() for _ in range(ways)]

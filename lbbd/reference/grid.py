@@ -34,12 +34,15 @@ class TimeGrid:
         return cls(origin, _unit(divisor, widest, MAX_TICKS))
 
     def tick(self, instant: int) -> int:
+        """Return the last tick at or before a time."""
         return (instant - self.origin) // self.unit
 
     def ticks(self, span: int) -> int:
+        """Return the whole ticks in a duration."""
         return span // self.unit
 
     def instant(self, tick: int) -> int:
+        """Return the time of a tick."""
         return self.origin + tick * self.unit
 
 
@@ -52,6 +55,7 @@ class CostScale:
 
     @classmethod
     def fit(cls, offset: int, coefficients: list[int]) -> "CostScale":
+        """Return the finest scale that is of use for an objective with this constant and coefficients."""
         largest = max(map(abs, coefficients), default=0)
         return cls(offset, _unit(math.gcd(*coefficients), largest, MAX_COST_COEFFICIENT))
 
@@ -66,5 +70,6 @@ class CostScale:
 
 
 def _unit(divisor: int, largest: int, limit: int) -> int:
+    """Return the least multiple of ``divisor`` in which ``largest`` is at most ``limit``."""
     divisor = divisor or 1
     return divisor * max(1, -(-largest // (divisor * limit)))

@@ -34,6 +34,7 @@ ALWAYS = Linear(1)
 
 
 def total(expressions: Iterable[Linear]) -> Linear:
+    """Return the sum, without the terms that cancel."""
     constant, terms = 0, dict[int, int]()
     for expression in expressions:
         constant += expression.constant
@@ -54,6 +55,7 @@ class LinearModel:
         return self._column(0, 1, integer=True)
 
     def continuous(self, lower: int, upper: int) -> Linear:
+        """Return a new column, or a constant if the bounds meet."""
         return Linear(lower) if lower == upper else self._column(lower, upper, integer=False)
 
     def lower(self, expression: Linear) -> int:

@@ -43,6 +43,7 @@ class Occupation:
         return [release for release in self.releases if release.head not in self.operations]
 
     def can_precede(self, other: "Occupation") -> bool:
+        """Tell whether the windows let this one be freed before the other is acquired."""
         return self.freed[0] <= other.acquired[1]
 
 

@@ -68,6 +68,15 @@ def least_cost(problem: Problem, trains: list[Windows]) -> int:
     )
 
 
+def greatest_cost(problem: Problem, trains: list[Windows]) -> int:
+    """Return what all the operations cost at their latest."""
+    return sum(
+        part.cost(trains[part.train].latest[part.operation])
+        for part in problem.objective
+        if part.operation in trains[part.train].latest
+    )
+
+
 def _horizon(problem: Problem) -> int:
     """Bound the longest path: it starts at a ``start_lb``, and passes each event at most once."""
     horizon = max((operation.start_lb for train in problem.trains for operation in train), default=0)

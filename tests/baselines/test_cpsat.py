@@ -3,7 +3,7 @@ import pytest
 from lbbd.model import verify
 from lbbd.result import Status
 from tests.support.cases import OPTIMA, read_case
-from tests.support.exhaustive import optimum
+from tests.support.exhaustive import optimum, schedules
 from tests.support.random_problems import random_problem
 
 pytest.importorskip("ortools", reason="the CP-SAT baseline needs the extra 'baselines'")
@@ -30,6 +30,23 @@ def test_agrees_with_exhaustive_search(threads):
     for seed in range(100 * threads, 100 * threads + 100):
         problem = random_problem(seed)
         assert_proves(problem, optimum(problem), threads)
+
+
+def test_a_warm_start_cuts_off_nothing_better():
+    for seed in range(300, 340):
+        problem = random_problem(seed)
+        found = sorted(schedules(problem), key=lambda schedule: schedule.objective_value)
+        if found:
+            result = solve(problem, threads=1, initial=found[-1])
+            assert result.history[0].objective == found[-1].objective_value, seed
+            assert result.objective == result.bound == found[0].objective_value, seed
+
+
+def test_probes_that_run_out_of_time_claim_nothing(monkeypatch):
+    monkeypatch.setattr("experiments.baselines.cpsat.PROBE_SHARE", 0)
+    for seed in range(340, 380):
+        problem = random_problem(seed)
+        assert_proves(problem, optimum(problem), threads=1)
 
 
 def test_no_time_claims_nothing():

@@ -7,7 +7,7 @@ from lbbd.backends import open_backend
 from lbbd.incumbent import Incumbent
 from lbbd.io import read_problem
 from lbbd.model import Component, InputError, Operation, Problem, ResourceUse
-from lbbd.reference import grid, solve_milp
+from lbbd.reference import driver, grid, solve_milp
 from lbbd.result import Status
 from tests.support.cases import OPTIMA, read_case
 from tests.support.exhaustive import optimum, schedules
@@ -55,6 +55,13 @@ def test_a_warm_start_cuts_off_nothing_better(solver):
             best = found[0].objective_value
             runner_up = next((schedule for schedule in found if schedule.objective_value > best), found[0])
             assert proven_optimum(problem, solver, runner_up) == best, seed
+
+
+def test_a_guess_that_is_given_up_claims_nothing(solver, monkeypatch):
+    monkeypatch.setattr(driver, "GUESS_SHARE", -1)
+    incumbent = Incumbent(queue(5, duration=100), time_limit=3600)
+    solve_milp(incumbent, solver, threads=1, seed=0)
+    assert (incumbent.cost, incumbent.bound) == (1500, 1500)
 
 
 def test_coarse_units_still_give_the_exact_optimum(solver, monkeypatch):
