@@ -1,6 +1,7 @@
 import pandas as pd
+import pytest
 
-from lbbd.model import Component, Event, Operation, Problem, ResourceUse, Solution
+from lbbd.model import Component, Event, InputError, Operation, Problem, ResourceUse, Solution
 from lbbd.tables import schedule_frame
 
 
@@ -25,3 +26,16 @@ def test_a_schedule_becomes_a_row_per_event():
 def test_an_empty_schedule_keeps_its_columns():
     frame = schedule_frame(Problem(()), Solution(()))
     assert frame.empty and "cost" in frame
+
+
+@pytest.mark.parametrize(
+    ("solution", "expected"),
+    [
+        (None, "found Problem and NoneType"),
+        (Solution((Event(0, 0, 1),)), "no operation 1 of train 0"),
+        (Solution((Event(0, -1, 0),)), "no operation 0 of train -1"),
+    ],
+)
+def test_a_schedule_that_is_not_the_problems_is_refused(solution, expected):
+    with pytest.raises(InputError, match=expected):
+        schedule_frame(Problem(((Operation(),),)), solution)

@@ -1,16 +1,24 @@
 """From the model to DISPLIB documents, and validation by way of them."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from lbbd.model.errors import InputError
 from lbbd.model.fields import FieldError, each, mismatch
-from lbbd.model.parsing import parse_problem
+from lbbd.model.parsing import parse_problem, parse_solution
 from lbbd.model.problem import Component, Operation, Problem
-from lbbd.model.solution import Solution
+from lbbd.model.solution import Event, Solution
 
 
 def validate(problem: Problem) -> Problem:
     """Hold a problem that was constructed in Python to the same rules and limits as a file.
+
+    Parameters
+    ----------
+    problem
+        Made of `Operation`, `ResourceUse` and `Component`.
 
     Returns
     -------
@@ -28,6 +36,17 @@ def validate(problem: Problem) -> Problem:
     return problem if problem._validated else parse_problem(problem_document(problem))
 
 
+def plain_events(solution: Solution) -> Sequence[Event]:
+    """Return a solution's events as triples of plain ints, or raise `InputError` with a fault's place."""
+    events = solution.events
+    with suppress(TypeError):
+        is_triples = isinstance(events, Sequence) and set(map(len, events)) <= {3}
+        # NaN would pass every comparison, and a numpy integer could overflow.
+        if is_triples and set(map(type, chain.from_iterable(events))) <= {int}:
+            return events
+    return parse_solution(solution_document(solution)).events
+
+
 def problem_document(problem: Problem) -> dict[str, Any]:
     """Return a problem as dicts and sequences, without the optional keys that have their default."""
     return {
@@ -39,8 +58,15 @@ def problem_document(problem: Problem) -> dict[str, Any]:
 def solution_document(solution: Solution) -> dict[str, Any]:
     """Return a solution as dicts and lists."""
     stated = {} if solution.objective_value is None else {"objective_value": solution.objective_value}
-    events = [{"time": time, "train": train, "operation": index} for time, train, index in solution.events]
-    return {**stated, "events": events}
+    return {**stated, "events": list(each(solution.events, _event, "events"))}
+
+
+def _event(event: Event) -> dict[str, Any]:
+    try:
+        time, train, operation = event
+    except (TypeError, ValueError):
+        raise FieldError(mismatch("an Event of time, train and operation", event)) from None
+    return {"time": time, "train": train, "operation": operation}
 
 
 def _operation(operation: Operation) -> dict[str, Any]:

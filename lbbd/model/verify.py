@@ -1,12 +1,11 @@
 """The verifier (Definition 1 of arXiv:2509.12254). It shares no code with the solver."""
 
-from dataclasses import dataclass
-from itertools import chain
+from collections import defaultdict
+from dataclasses import dataclass, field
 
-from lbbd.model.documents import solution_document
+from lbbd.model.documents import plain_events
 from lbbd.model.errors import InputError
-from lbbd.model.parsing import parse_solution
-from lbbd.model.problem import Operation, Problem
+from lbbd.model.problem import Problem, Train
 from lbbd.model.solution import Event, Solution
 
 
@@ -51,27 +50,38 @@ class Violation(Exception):
 def verify(problem: Problem, solution: Solution) -> int:
     """Replay a schedule and return its true cost, whatever cost the solution states.
 
+    Its running time is linear in the number of events and components.
+
+    Parameters
+    ----------
+    problem
+        It is taken to be well formed. `validate` checks one that was constructed in Python.
+    solution
+        The schedule.
+
+    Returns
+    -------
+    int
+        The sum of the components' costs.
+
     Raises
     ------
     Violation
         For the first event that breaks a rule.
     InputError
-        If an event holds anything but whole numbers.
+        If an event is anything but three whole numbers.
     """
     if not (isinstance(problem, Problem) and isinstance(solution, Solution)):
         found = f"{type(problem).__name__} and {type(solution).__name__}"
         raise InputError(f"verify takes a Problem and a Solution, found {found}")
-    if set(map(type, chain.from_iterable(solution.events))) - {int}:
-        # NaN would pass every comparison, and a numpy integer could overflow.
-        solution = parse_solution(solution_document(solution))
     replay = _Replay(problem)
-    for position, event in enumerate(solution.events):
+    for position, event in enumerate(plain_events(solution)):
         replay.play(position, event)
     replay.check_exits()
     return sum(
         component.cost(start)
         for component in problem.objective
-        if (start := replay.starts[component.train].get(component.operation)) is not None
+        if (start := replay.journeys[component.train].starts.get(component.operation)) is not None
     )
 
 
@@ -79,27 +89,37 @@ def verify(problem: Problem, solution: Solution) -> int:
 class _Claim:
     """The last train to acquire a resource. Claims of earlier trains had run out by then."""
 
-    train: int
-    held: bool = True
+    train: int | None = None
+    held: bool = False
     free_at: int = 0
+
+
+@dataclass(slots=True)
+class _Journey:
+    """How far a train has come: its current operation, and the position of the event that started it."""
+
+    operations: Train
+    current: int | None = None
+    position: int | None = None
+    starts: dict[int, int] = field(default_factory=dict)
 
 
 class _Replay:
     """The state of the trains and resources after the events played so far."""
 
     def __init__(self, problem: Problem) -> None:
-        self.trains = problem.trains
         self.clock = 0
-        self.starts: list[dict[int, int]] = [{} for _ in self.trains]
-        self.latest: dict[int, tuple[int, int]] = {}  # train: (position of its event, operation)
-        self.claims: dict[str, _Claim] = {}
+        self.journeys = {train: _Journey(operations) for train, operations in enumerate(problem.trains)}
+        self.claims: dict[str, _Claim] = defaultdict(_Claim)
 
     def play(self, position: int, event: Event) -> None:
         time, train, index = event
-        if not (0 <= train < len(self.trains) and 0 <= index < len(self.trains[train])):
-            detail = f"has no operation {index}" if 0 <= train < len(self.trains) else "does not exist"
-            raise Violation("index", position, train, detail)
-        operation = self.trains[train][index]
+        journey = self.journeys.get(train)
+        if journey is None:
+            raise Violation("index", position, train, "does not exist")
+        if not 0 <= index < len(journey.operations):
+            raise Violation("index", position, train, f"has no operation {index}")
+        operation = journey.operations[index]
         if time < operation.start_lb:
             raise _broken("start_lb", position, event, f"before its start_lb of {operation.start_lb}")
         if operation.start_ub is not None and time > operation.start_ub:
@@ -107,30 +127,24 @@ class _Replay:
         if time < self.clock:
             raise _broken("chronology", position, event, f"but the event before it is at {self.clock}")
 
-        if train in self.latest:
-            self._end_previous(position, event)
+        if journey.current is not None:
+            self._end_operation(journey, journey.current, position, event)
         elif index != 0:
             raise _broken("entry", position, event, "but must begin with its entry operation 0")
-        self._acquire(position, event, operation)
-        self.clock = self.starts[train][index] = time
-        self.latest[train] = position, index
 
-    def check_exits(self) -> None:
-        for train, operations in enumerate(self.trains):
-            if train not in self.latest:
-                raise Violation("entry", None, train, "has no events")
-            position, index = self.latest[train]
-            if index != len(operations) - 1:
-                detail = f"stops in operation {index}, before its exit operation {len(operations) - 1}"
-                raise Violation("exit", position, train, detail)
+        for resource, _ in operation.resources:
+            claim = self.claims[resource]
+            if claim.train != train and (claim.held or time < claim.free_at):
+                raise _blocked(position, event, resource, claim)
+            claim.train, claim.held = train, True
+        self.clock = journey.starts[index] = time
+        journey.current, journey.position = index, position
 
-    def _end_previous(self, position: int, event: Event) -> None:
-        time, train, successor = event
-        _, index = self.latest[train]
-        operation = self.trains[train][index]
+    def _end_operation(self, journey: _Journey, index: int, position: int, event: Event) -> None:
+        operation, (time, _, successor) = journey.operations[index], event
         if successor not in operation.successors:
             raise _broken("successor", position, event, f"which is not a successor of operation {index}")
-        earliest = self.starts[train][index] + operation.min_duration
+        earliest = journey.starts[index] + operation.min_duration
         if time < earliest:
             raise _broken("min_duration", position, event, f"but operation {index} lasts until {earliest}")
         for resource, release_time in operation.resources:
@@ -139,20 +153,23 @@ class _Replay:
             if time + release_time > claim.free_at:
                 claim.free_at = time + release_time
 
-    def _acquire(self, position: int, event: Event, operation: Operation) -> None:
-        time, train, _ = event
-        for resource, _ in operation.resources:
-            claim = self.claims.get(resource)
-            if claim is None:
-                self.claims[resource] = _Claim(train)
-            elif claim.train == train or (not claim.held and claim.free_at <= time):
-                claim.train, claim.held = train, True
-            elif claim.held:
-                cause = f"while train {claim.train} holds resource {resource!r}"
-                raise _broken("resource", position, event, cause, resource, claim.train)
-            else:
-                cause = f"but train {claim.train} releases resource {resource!r} only at {claim.free_at}"
-                raise _broken("release_time", position, event, cause, resource, claim.train)
+    def check_exits(self) -> None:
+        for train, journey in self.journeys.items():
+            last = len(journey.operations) - 1
+            if journey.current is None:
+                raise Violation("entry", None, train, "has no events")
+            if journey.current != last:
+                detail = f"stops in operation {journey.current}, before its exit operation {last}"
+                raise Violation("exit", journey.position, train, detail)
+
+
+def _blocked(position: int, event: Event, resource: str, claim: _Claim) -> Violation:
+    if claim.held:
+        rule, cause = "resource", f"while train {claim.train} holds resource {resource!r}"
+    else:
+        rule = "release_time"
+        cause = f"but train {claim.train} releases resource {resource!r} only at {claim.free_at}"
+    return _broken(rule, position, event, cause, resource, claim.train)
 
 
 def _broken(

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lbbd.io import read_problem, read_solution
+from lbbd.io import read_problem, read_solution, write_solution
 from lbbd.io.library import best_known, instance_name
 from lbbd.model import (
     Component,
@@ -78,6 +78,22 @@ def test_a_violation_names_its_parts(events, rule, event, train):
 def test_a_time_must_be_a_whole_number(time):
     with pytest.raises(InputError, match=r"events\[5\].time"):
         verify(TWO_TRAINS, schedule([*FIRST, (9, 1, 0), (14, 1, 1), (time, 1, 2)]))
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        (None, "events: expected a list, found null"),
+        ((*FIRST, (9, 1)), r"events\[3\]: expected an Event"),
+        ((1, 0, 0), r"events\[0\]: expected an Event"),
+        (iter(FIRST), "events: expected a list"),
+    ],
+)
+def test_malformed_events_are_bad_input(events, expected, tmp_path):
+    with pytest.raises(InputError, match=expected):
+        verify(TWO_TRAINS, Solution(events))
+    with pytest.raises(InputError, match=expected):
+        write_solution(Solution(events), tmp_path / "solution.json")
 
 
 def test_numpy_integers_do_not_overflow():
