@@ -9,27 +9,39 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from lbbd import InputError, __version__
+from lbbd.cli import exit_codes
 
 _COMMANDS = ("solve", "verify", "info", "plot", "generate", "fetch", "bench", "report", "compile")
-_BAD_INPUT = 2
-_INTERRUPTED = 130
-_BROKEN_PIPE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, by default that of ``sys.argv``, and return its exit code."""
     args = _parser().parse_args(arguments)
     try:
         with _notices_on_stderr():
-            return int(args.run(args))
-    except InputError as error:
+            exit_code = int(args.run(args))
+        if sys.stdout is not None:
+            sys.stdout.flush()  # a failure to write must show in the exit code
+        return exit_code
+    except BrokenPipeError:
+        return exit_codes.BROKEN_PIPE
+    except (InputError, OSError) as error:  # a traceback would exit with 1, which is an answer
         print(f"lbbd: error: {error}", file=sys.stderr)
-        return _BAD_INPUT
+        return exit_codes.BAD_INPUT
     except KeyboardInterrupt:
         print("lbbd: interrupted", file=sys.stderr)
-        return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails too
-        return _BROKEN_PIPE
+        return exit_codes.INTERRUPTED
+    finally:
+        _drop_unwritable_output()
+
+
+def _drop_unwritable_output() -> None:
+    """Keep Python's own flush at exit from failing again, which would change the exit code."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parser() -> argparse.ArgumentParser:

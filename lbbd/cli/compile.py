@@ -3,6 +3,8 @@
 import argparse
 import sys
 
+from lbbd.cli import exit_codes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The environment variable LBBD_CACHE_DIR chooses the folder for the compiled code."
@@ -15,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     if not is_lasting():
         raise InputError("no cache folder is writable: set LBBD_CACHE_DIR to a folder that is")
     if not is_compiled():
-        print("Compiling the search. This takes under a minute.", file=sys.stderr)
+        print("Compiling the search. This takes about a minute.", file=sys.stderr)
     compile_kernels()
     print(f"The search is compiled, in {cache_folder()}")
-    return 0
+    return exit_codes.DONE

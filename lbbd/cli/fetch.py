@@ -3,6 +3,10 @@
 import argparse
 import sys
 
+from lbbd.cli import exit_codes
+
+_FAILURES_TO_GIVE_UP = 3  # in a row: the network is probably down, and each file would wait out its retries
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -29,9 +33,7 @@ def run(args: argparse.Namespace) -> int:
         except DownloadError as error:
             print(error, file=sys.stderr)
             failures_in_a_row += 1
-            if (
-                failures_in_a_row == 3
-            ):  # the network is probably down, and each file would wait out its retries
+            if failures_in_a_row == _FAILURES_TO_GIVE_UP:
                 break
         else:
             print(path, flush=True)
@@ -40,5 +42,5 @@ def run(args: argparse.Namespace) -> int:
         print(
             f"{len(names) - fetched} of {len(names)} not fetched; run this again to resume", file=sys.stderr
         )
-        return 1
-    return 0
+        return exit_codes.NEGATIVE
+    return exit_codes.DONE

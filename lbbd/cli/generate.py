@@ -2,6 +2,8 @@
 
 import argparse
 
+from lbbd.cli import exit_codes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -35,4 +37,4 @@ def run(args: argparse.Namespace) -> int:
         seed=args.seed,
     )
     write_problem(problem, args.output)
-    return 0
+    return exit_codes.DONE

@@ -3,6 +3,8 @@
 import argparse
 import json
 
+from lbbd.cli import exit_codes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -27,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
         for key, value in figures.items():
             if value is not None:
                 print(f"{label(key):<22}{value}")
-    return 0
+    return exit_codes.DONE
 
 
 def _figures(source: str) -> dict[str, object]:

@@ -14,15 +14,19 @@ import orjson
 import lbbd
 from lbbd.backends import BACKENDS
 from lbbd.backends.protocol import LicenceError
+from lbbd.cli import exit_codes
 from lbbd.io.files import check_writable, is_stream
 from lbbd.io.library import locate
 from lbbd.options import METHODS
 
 logger = logging.getLogger("lbbd")
 
-_EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
-_BAD_INPUT = 2
-_FAILED = 4
+_EXIT_CODES = {
+    "optimal": exit_codes.DONE,
+    "feasible": exit_codes.DONE,
+    "infeasible": exit_codes.NEGATIVE,
+    "unknown": exit_codes.UNDECIDED,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,14 +74,9 @@ def run(args: argparse.Namespace) -> int:
         except Exception as error:
             if not hasattr(error, "result"):
                 raise
-            kind = (
-                "" if isinstance(error, lbbd.BackendError | lbbd.InputError) else f"{type(error).__name__}: "
-            )
-            logger.error("error: %s%s", kind, error)
-            result = error.result
-            exit_code = _BAD_INPUT if isinstance(error, LicenceError | lbbd.InputError) else _FAILED
+            result, exit_code = error.result, _report_failure(error)
         _report(result, args)
-    keeper.finish(result.solution)
+    keeper.write(result.solution)
     return exit_code
 
 
@@ -106,16 +105,23 @@ class _Keeper(lbbd.Observer):
         if self._path is None or is_stream(self._path):
             return
         try:
-            self.finish(solution)
+            self.write(solution)
         except lbbd.InputError as error:
             if not self._has_warned:
                 logger.warning("%s; will try again", error)
             self._has_warned = True
 
-    def finish(self, solution: lbbd.Solution | None) -> None:
+    def write(self, solution: lbbd.Solution | None) -> None:
         if self._path is not None and solution is not None and solution is not self._written:
             lbbd.write_solution(solution, self._path)
             self._written = solution
+
+
+def _report_failure(error: Exception) -> int:
+    """Log an error that ended the solve in mid-run, and return its exit code."""
+    is_ours = isinstance(error, lbbd.BackendError | lbbd.InputError)
+    logger.error("error: %s%s", "" if is_ours else f"{type(error).__name__}: ", error)
+    return exit_codes.BAD_INPUT if isinstance(error, LicenceError | lbbd.InputError) else exit_codes.FAILED
 
 
 def _report(result: lbbd.Result, args: argparse.Namespace) -> None:

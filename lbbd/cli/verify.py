@@ -4,6 +4,8 @@ import argparse
 import logging
 import sys
 
+from lbbd.cli import exit_codes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file, the name of a library instance, or - for stdin")
@@ -21,9 +23,9 @@ def run(args: argparse.Namespace) -> int:
         cost = verify(problem, solution)
     except Violation as violation:
         print(f"{args.solution}: not a valid schedule: {violation}", file=sys.stderr)
-        return 1
+        return exit_codes.NEGATIVE
     if solution.objective_value not in (None, cost):
         message = "%s: objective_value states %d, but the true cost is %d"
         logging.getLogger("lbbd").warning(message, args.solution, solution.objective_value, cost)
     print(cost)
-    return 0
+    return exit_codes.DONE

@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,31 @@ def write_atomically(path: StrPath, data: bytes) -> None:
             _replace(_target(path), data)
     except OSError as error:
         raise _unwritable(path, error.strerror or str(error)) from error
+
+
+def write_stdout(data: bytes) -> None:
+    """Write UTF-8 to standard output, whatever the terminal's encoding.
+
+    Raises
+    ------
+    InputError
+        If it cannot be written.
+    BrokenPipeError
+        If its reader has gone, which is no fault of the input.
+    """
+    if sys.stdout is None:
+        raise _unwritable("standard output", "it is closed")
+    try:
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+        else:
+            sys.stdout.write(data.decode())
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _unwritable("standard output", error.strerror or str(error)) from error
 
 
 def check_writable(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:

@@ -1,5 +1,8 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -52,6 +55,40 @@ def test_verify_names_a_violation(run_verify):
 def test_bad_input(command, expected, capsys):
     assert main(command) == 2
     assert expected in capsys.readouterr().err
+
+
+def run_buffered(command, stdout):
+    environment = {**os.environ, "PYTHONUNBUFFERED": ""}
+    arguments = [sys.executable, "-m", "lbbd", *command]
+    return subprocess.run(arguments, stdout=stdout, stderr=subprocess.PIPE, text=True, env=environment)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    "command",
+    [["info", EXAMPLE], ["generate"], ["solve", EXAMPLE, "--method=benders", "--backend=scip", "-q"]],
+)
+def test_a_full_standard_output_is_not_taken_for_an_answer(command):
+    with Path("/dev/full").open("w") as full:
+        child = run_buffered(command, full)
+    (message,) = child.stderr.splitlines()
+    assert child.returncode == 2
+    assert "No space left on device" in message
+
+
+@pytest.mark.parametrize("command", [["info", EXAMPLE], ["generate"]])
+def test_a_pipe_without_a_reader_ends_quietly(command):
+    reader, writer = os.pipe()
+    os.close(reader)
+    child = run_buffered(command, writer)
+    os.close(writer)
+    assert (child.returncode, child.stderr) == (141, "")
+
+
+def test_a_closed_standard_output_is_refused(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    assert main(["generate"]) == 2
+    assert "standard output: cannot be written: it is closed" in capsys.readouterr().err
 
 
 def test_generate(tmp_path):
