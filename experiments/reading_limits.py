@@ -38,6 +38,8 @@ def files() -> Iterator[tuple[str, bytes]]:
         yield f"{trains} trains", orjson.dumps(document)
     document["objective"][-1]["coeff"] = MAX_NUMBER
     yield "cost", orjson.dumps(document)
+    copies = MAX_VALUES // sum(map(orjson.dumps(document).count, b",[{"))
+    yield "cost, large", orjson.dumps({**document, "trains": document["trains"] * copies})
     document["trains"][-1][-1]["start_lb"] = MAX_NUMBER
     yield "horizon", orjson.dumps(document)
     yield "size", b" " * (MAX_BYTES + 1)

@@ -32,6 +32,11 @@ def read_problem(source: Source) -> Problem:
         A path (plain or gzipped JSON), the name of a fetched library instance, ``"-"`` for standard
         input, an open file, or a dict.
 
+    Returns
+    -------
+    Problem
+        It keeps every rule and limit of the format.
+
     Raises
     ------
     InputError
@@ -45,28 +50,24 @@ def read_problem(source: Source) -> Problem:
 
 
 def read_solution(source: Source) -> Solution:
-    """Read a DISPLIB solution from a path, ``"-"``, an open file or a dict.
+    """Read a DISPLIB solution.
 
-    Only its form is checked, with `InputError`. `verify` checks it against a problem.
+    Parameters
+    ----------
+    source
+        A path (plain or gzipped JSON), ``"-"`` for standard input, an open file, or a dict.
+
+    Returns
+    -------
+    Solution
+        Only its form is checked. `verify` checks it against a problem.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be used. The message gives the file, the place and the cause.
     """
     return _read(source, parse_solution)
-
-
-def _read(source: Source, parse: Callable[[Any], T]) -> T:
-    if _is_json_text(source):
-        raise InputError("expected a path, found JSON text; pass json.loads(text) instead")
-    try:
-        with _without_collections():
-            return parse(_load(source))
-    except OSError as error:
-        cause = _os_cause(error)
-    except UnicodeError as error:
-        cause = f"not valid {getattr(error, 'encoding', 'text')}; give the path, or open the file as binary"
-    except MemoryError:
-        cause = "there is not enough memory to read the file"
-    except InputError as error:
-        cause = str(error)
-    raise InputError(_prefix(source) + cause)
 
 
 @contextmanager
@@ -79,6 +80,24 @@ def _without_collections() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+# The pause covers the handlers too, so that a refused document is freed before it could be searched.
+@_without_collections()
+def _read(source: Source, parse: Callable[[Any], T]) -> T:
+    if _is_json_text(source):
+        raise InputError("expected a path, found JSON text; pass json.loads(text) instead")
+    try:
+        return parse(_load(source))
+    except OSError as error:
+        cause = _os_cause(error)
+    except UnicodeError as error:
+        cause = f"not valid {getattr(error, 'encoding', 'text')}; give the path, or open the file as binary"
+    except MemoryError:
+        cause = "there is not enough memory to read the file"
+    except InputError as error:
+        cause = str(error)
+    raise InputError(_prefix(source) + cause)
 
 
 def _load(source: Any) -> Any:

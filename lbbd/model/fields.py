@@ -64,7 +64,9 @@ def required(fields: Mapping[str, Any], key: str) -> Any:
 
 def optional(fields: Mapping[str, Any], key: str) -> int:
     """Return a number that is 0 when it is missing or null."""
-    value = fields.get(key)
+    value = fields.get(key, 0)
+    if type(value) is int and 0 <= value <= MAX_NUMBER:
+        return value
     return 0 if value is None else natural(value, key)
 
 

@@ -1,5 +1,7 @@
 """The limits on a problem's numbers, below which no time or cost overflows 64 bits."""
 
+from itertools import chain
+
 from lbbd.model.errors import InputError
 from lbbd.model.problem import Problem
 
@@ -17,10 +19,14 @@ def horizon(problem: Problem) -> int:
     release time at most once.
     """
     latest_bound = total = 0
-    for train in problem.trains:
-        for operation in train:
-            latest_bound = max(latest_bound, operation.start_lb)
-            total += operation.min_duration + max([use[1] for use in operation.resources] or [0])
+    for operation in chain.from_iterable(problem.trains):
+        if operation.start_lb > latest_bound:
+            latest_bound = operation.start_lb
+        longest_release = 0
+        for _, release_time in operation.resources:  # several times as fast as max()
+            if release_time > longest_release:
+                longest_release = release_time
+        total += operation.min_duration + longest_release
     return latest_bound + total
 
 
