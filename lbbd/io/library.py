@@ -13,7 +13,21 @@ from lbbd.model import InputError
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """The published figures of one library instance. They are for reports, never for the solver."""
+    """The published figures of one library instance. They are for reports, never for the solver.
+
+    Attributes
+    ----------
+    instance
+        The name.
+    trains, operations, resources
+        The counts of the DISPLIB paper.
+    competition_best
+        The cost of the best schedule that the library publishes.
+    best_known, best_known_source
+        The lowest cost reported anywhere, and by whom.
+    best_bound
+        The highest lower bound reported.
+    """
 
     instance: str
     trains: int
@@ -45,14 +59,14 @@ def cache_directory() -> Path:
     """Return where `lbbd fetch` keeps instances: ``$LBBD_CACHE_DIR``, or the user's cache."""
     from platformdirs import user_cache_path
 
-    return Path(os.environ.get("LBBD_CACHE_DIR") or user_cache_path("lbbd")).expanduser() / "problems"
+    return expand(os.environ.get("LBBD_CACHE_DIR") or user_cache_path("lbbd")) / "problems"
 
 
 def find(name: str) -> Path | None:
     """Return the file of an instance in ``$DISPLIB_DIR`` or else in the cache, if there is one."""
     folders = [cache_directory()]
     if library := os.environ.get("DISPLIB_DIR"):
-        folders[:0] = [Path(library, "problems").expanduser(), Path(library).expanduser()]
+        folders[:0] = [expand(library) / "problems", expand(library)]
     files = (folder / f"{name}{suffix}" for folder in folders for suffix in (".json", ".json.gz"))
     return next(filter(os.path.isfile, files), None)
 

@@ -32,6 +32,17 @@ def test_a_missing_path_is_not_taken_for_a_library_instance(cache):
         locate("edited/swi_1.json")
 
 
+@pytest.mark.parametrize("variable", ["DISPLIB_DIR", "LBBD_CACHE_DIR"])
+def test_a_folder_that_only_looks_like_a_home(variable, cache, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DISPLIB_DIR", raising=False)
+    monkeypatch.setenv(variable, "~no such user")
+    path = Path("~no such user", "problems", "swi_1.json")
+    path.parent.mkdir(parents=True)
+    path.touch()
+    assert locate("swi_1") == path
+
+
 def test_a_misspelt_name():
     with pytest.raises(InputError, match="did you mean the library instance smi_headway_9"):
         locate("smi_hedway_9")
