@@ -84,6 +84,11 @@ def explain(
         Trains that are known to be infeasible together. The default is all.
     should_stop
         Once it returns True, no more relaxed problems are built or tested.
+
+    Returns
+    -------
+    Infeasibility
+        The trains, resources and deadlines that could not be dropped.
     """
 
     def trains_clash(trains: list[int]) -> bool:

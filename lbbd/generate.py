@@ -55,6 +55,11 @@ def generate_line(
         The largest delay at the start. About 40% of the trains have one.
     seed
         The same arguments give the same problem.
+
+    Returns
+    -------
+    Problem
+        Its times are in seconds.
     """
     trains, stations = natural(trains, "trains"), natural(stations, "stations")
     interval, max_delay = natural(interval, "interval"), natural(max_delay, "max_delay")

@@ -37,7 +37,7 @@ def select(selector: str) -> list[str]:
             groups.setdefault(group, []).append(name)
     if names := groups.get(selector.removesuffix(".json")):
         return names
-    families = [group for group, names in groups.items() if len(names) > 1]
+    families = [group for group, members in groups.items() if len(members) > 1]
     advice = suggest(selector, groups)
     advice = advice if advice.endswith("?") else f"the families are {', '.join(families)}"
     raise InputError(f"{show(selector)} is no library instance or family; {advice}")
@@ -60,6 +60,11 @@ def fetch(
         Download it even if ``$DISPLIB_DIR`` or the cache has it.
     progress
         Show a progress bar on standard error.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, in ``$DISPLIB_DIR`` or the cache.
 
     Raises
     ------

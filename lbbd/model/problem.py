@@ -15,7 +15,19 @@ class ResourceUse(NamedTuple):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Operation:
-    """One step of a train. It lasts until the train starts one of its ``successors``."""
+    """One step of a train. It lasts until the train starts one of its ``successors``.
+
+    Attributes
+    ----------
+    successors
+        The indices of the operations that may come next. Only the exit has none.
+    min_duration
+        The least time until the next operation starts.
+    start_lb, start_ub
+        Bounds on the start, if the operation is on the route. None is no bound.
+    resources
+        What it holds while it lasts. An exit holds them for ever.
+    """
 
     successors: tuple[int, ...] = ()
     min_duration: int = 0
@@ -37,7 +49,19 @@ Train = tuple[Operation, ...]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Component:
-    """A term of the objective, paid if the operation is on its train's route."""
+    """A term of the objective, paid if the operation is on its train's route.
+
+    Attributes
+    ----------
+    train, operation
+        The indices of the operation whose start is priced.
+    threshold
+        The time from which a start costs anything.
+    coeff
+        The cost per unit of time after the threshold.
+    increment
+        A fixed cost for starting at the threshold or later.
+    """
 
     train: int
     operation: int
@@ -53,7 +77,15 @@ class Component:
 
 @dataclass(frozen=True)
 class Problem:
-    """An immutable dispatching problem (Definition 1 of arXiv:2509.12254)."""
+    """An immutable dispatching problem (Definition 1 of arXiv:2509.12254).
+
+    Attributes
+    ----------
+    trains
+        The operations of each train, in topological order from its entry to its exit.
+    objective
+        The components, whose costs add up.
+    """
 
     trains: tuple[Train, ...]
     objective: tuple[Component, ...] = ()

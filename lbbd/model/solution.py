@@ -14,7 +14,15 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """Events in the order in which they happen, and the cost that their author states."""
+    """A schedule. `verify` tells whether it is valid, and its true cost.
+
+    Attributes
+    ----------
+    events
+        In the order in which they happen, which matters even at one time.
+    objective_value
+        The cost that its author states, if any.
+    """
 
     events: tuple[Event, ...]
     objective_value: int | None = None
