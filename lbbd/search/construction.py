@@ -31,7 +31,7 @@ def can_pin(network: Network) -> Array:
     )
 
 
-class Builder:
+class Constructor:
     """Tries orders of the trains until all can be inserted.
 
     A train that starts on the network holds its place from the outset, and goes in before the others.

@@ -19,7 +19,7 @@ MEMBER = record(indices="first_link taken")
 END = 0
 
 
-class Crucible(NamedTuple):
+class FusionSpace(NamedTuple):
     """Room for a fusion. The trains that each train forces are a linked list, which ends at `END`."""
 
     base_frontier: Frontier
@@ -30,9 +30,9 @@ class Crucible(NamedTuple):
     group: Array
 
 
-def new_crucible(network: Network) -> Crucible:
+def new_fusion_space(network: Network) -> FusionSpace:
     trains = len(network.trains)
-    return Crucible(
+    return FusionSpace(
         new_frontier(network),
         new_frontier(network),
         new_schedule(network),
@@ -43,18 +43,18 @@ def new_crucible(network: Network) -> Crucible:
 
 
 @brief_entry_point
-def fuse(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+def fuse(network: Network, space: FusionSpace, base: Schedule, donor: Schedule) -> None:
     """Improve ``base`` with what is better in ``donor``. Both are valid, and ``base`` stays so."""
-    _link_collisions(network, crucible, base, donor)
+    _link_collisions(network, space, base, donor)
     gained = False
     for train in range(len(network.trains)):
-        if not crucible.members[train].taken and donor.train_costs[train] < base.train_costs[train]:
-            gained |= _take_group(crucible, base, donor, train)
+        if not space.members[train].taken and donor.train_costs[train] < base.train_costs[train]:
+            gained |= _take_group(space, base, donor, train)
     if gained:
-        _interleave(network, crucible, base, donor)
-        settle(network, crucible.base_frontier, crucible.draft)
-        if crucible.draft.totals[0].cost < base.totals[0].cost and crucible.draft.totals[0].overdue == 0:
-            copy_schedule(crucible.draft, base)
+        _interleave(network, space, base, donor)
+        settle(network, space.base_frontier, space.draft)
+        if space.draft.totals[0].cost < base.totals[0].cost and space.draft.totals[0].overdue == 0:
+            copy_schedule(space.draft, base)
     if donor.totals[0].cost < base.totals[0].cost:
         copy_schedule(donor, base)
 
@@ -68,18 +68,18 @@ def _donor_is_next(base: Schedule, in_base: int, donor: Schedule, in_donor: int)
 
 
 @inline
-def _link_collisions(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+def _link_collisions(network: Network, space: FusionSpace, base: Schedule, donor: Schedule) -> None:
     """Replay both schedules side by side, and link each of the donor's trains to those it runs into."""
-    rewind(network, crucible.base_frontier)
-    rewind(network, crucible.donor_frontier)
+    rewind(network, space.base_frontier)
+    rewind(network, space.donor_frontier)
     for train in range(len(network.trains)):
-        crucible.members[train].first_link, crucible.members[train].taken = END, False
+        space.members[train].first_link, space.members[train].taken = END, False
     in_base, in_donor, links = 0, 0, END
     for _ in range(base.totals[0].size + donor.totals[0].size):
         from_donor = _donor_is_next(base, in_base, donor, in_donor)
         event = donor.events[in_donor] if from_donor else base.events[in_base]
-        own = crucible.donor_frontier.resources if from_donor else crucible.base_frontier.resources
-        others = crucible.base_frontier.resources if from_donor else crucible.donor_frontier.resources
+        own = space.donor_frontier.resources if from_donor else space.base_frontier.resources
+        others = space.base_frontier.resources if from_donor else space.donor_frontier.resources
         in_donor, in_base = in_donor + from_donor, in_base + 1 - from_donor
         operation = network.operations[event.operation]
         for use in range(operation.first_use, operation.end_use):
@@ -87,17 +87,17 @@ def _link_collisions(network: Network, crucible: Crucible, base: Schedule, donor
             if other.train != operation.train and (other.held or other.free_at > event.time):
                 links += 1
                 if from_donor:
-                    _link(crucible, links, operation.train, other.train)
+                    _link(space, links, operation.train, other.train)
                 else:
-                    _link(crucible, links, other.train, operation.train)
+                    _link(space, links, other.train, operation.train)
         _occupy(network, own, event)
 
 
 @inline
-def _link(crucible: Crucible, link: int, taken: int, forced: int) -> None:
+def _link(space: FusionSpace, link: int, taken: int, forced: int) -> None:
     """Note in a free link that taking one train from the donor forces another to be taken."""
-    member = crucible.members[taken]
-    crucible.links[link].train, crucible.links[link].next = forced, member.first_link
+    member = space.members[taken]
+    space.links[link].train, space.links[link].next = forced, member.first_link
     member.first_link = link
 
 
@@ -114,9 +114,9 @@ def _occupy(network: Network, resources: Array, event: Array) -> None:
 
 
 @inline
-def _take_group(crucible: Crucible, base: Schedule, donor: Schedule, train: int) -> bool:
+def _take_group(space: FusionSpace, base: Schedule, donor: Schedule, train: int) -> bool:
     """Take a train and all that it forces from the donor, if they are cheaper there together."""
-    members, group = crucible.members, crucible.group
+    members, group = space.members, space.group
     group[0], members[train].taken = train, True
     visited, size, gain = 0, 1, 0.0
     while visited < size:
@@ -125,7 +125,7 @@ def _take_group(crucible: Crucible, base: Schedule, donor: Schedule, train: int)
         visited += 1
         link = members[member].first_link
         while link != END:
-            forced, link = crucible.links[link].train, crucible.links[link].next
+            forced, link = space.links[link].train, space.links[link].next
             if not members[forced].taken:
                 group[size], members[forced].taken = forced, True
                 size += 1
@@ -135,14 +135,14 @@ def _take_group(crucible: Crucible, base: Schedule, donor: Schedule, train: int)
 
 
 @inline
-def _interleave(network: Network, crucible: Crucible, base: Schedule, donor: Schedule) -> None:
+def _interleave(network: Network, space: FusionSpace, base: Schedule, donor: Schedule) -> None:
     """List in the draft each train's events from the schedule that it was assigned to."""
     in_base, in_donor, size = 0, 0, 0
     for _ in range(base.totals[0].size + donor.totals[0].size):
         from_donor = _donor_is_next(base, in_base, donor, in_donor)
         operation = donor.events[in_donor].operation if from_donor else base.events[in_base].operation
         in_donor, in_base = in_donor + from_donor, in_base + 1 - from_donor
-        if crucible.members[network.operations[operation].train].taken == from_donor:
-            crucible.draft.events[size].operation = operation
+        if space.members[network.operations[operation].train].taken == from_donor:
+            space.draft.events[size].operation = operation
             size += 1
-    crucible.draft.totals[0].size = size
+    space.draft.totals[0].size = size

@@ -9,7 +9,7 @@ from lbbd.incumbent import Incumbent
 from lbbd.model import Event, Solution
 from lbbd.search.construction import can_pin
 from lbbd.search.crossover import cross, new_junctions
-from lbbd.search.fusion import fuse, new_crucible
+from lbbd.search.fusion import fuse, new_fusion_space
 from lbbd.search.network import Array, Network, Units
 from lbbd.search.schedule import copy_schedule, settle
 from lbbd.search.workspace import Schedule, new_frontier, new_schedule
@@ -33,7 +33,7 @@ class Pool:
         self._network = network
         self._units = units
         self._uses_clock = uses_clock
-        self._crucible = new_crucible(network)
+        self._fusion_space = new_fusion_space(network)
         self._junctions = new_junctions(network)
         self._child = new_schedule(network)
         self._crossing = threading.Lock()
@@ -56,7 +56,7 @@ class Pool:
             return
         with self._lock:
             if self.best.is_valid:
-                fuse(self._network, self._crucible, self.best, schedule)
+                fuse(self._network, self._fusion_space, self.best, schedule)
             else:
                 copy_schedule(schedule, self.best)
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbbd.search.annealing import Round, Walk, anneal
-from lbbd.search.construction import SELFISHNESS, Builder
+from lbbd.search.construction import SELFISHNESS, Constructor
 from lbbd.search.focus import choose_region
 from lbbd.search.network import Network, reweighted
 from lbbd.search.pool import Pool
@@ -29,14 +29,14 @@ class Worker:
     """A walk through the schedules, with its own memory and random numbers. One thread may step it."""
 
     def __init__(self, network: Network, pool: Pool, seed: np.random.SeedSequence) -> None:
-        window_seed, builder_seed, own_seed = seed.spawn(3)
+        window_seed, construction_seed, own_seed = seed.spawn(3)
         self._network = network
         self._pool = pool
         self._walk = Walk(new_schedule(network), new_schedule(network), new_schedule(network))
         self._anchor = new_schedule(network)
         self._window = new_window(network, window_seed)
         self._frontier = new_frontier(network)
-        self._builder = Builder(network, builder_seed)
+        self._constructor = Constructor(network, construction_seed)
         self._random = np.random.default_rng(own_seed)
         self._shared_cost = math.inf
         self._spent = 0.0
@@ -78,17 +78,17 @@ class Worker:
         """Make a schedule in each way. While none is valid, try to repair the missed ``start_ub``s."""
         current = self._walk.current
         for selfishness in SELFISHNESS:
-            self._builder.begin(selfishness)
-            while not self._builder.work(self._window, self._frontier, current, self._work + STEP_WORK):
+            self._constructor.begin(selfishness)
+            while not self._constructor.work(self._window, self._frontier, current, self._work + STEP_WORK):
                 yield
-                if self._pool.best.is_valid and self._builder.is_struggling:
+                if self._pool.best.is_valid and self._constructor.is_struggling:
                     return
             settle(self._network, self._frontier, current)
             self._pool.contribute(current)
             yield
             if current.cost < math.inf and not self._pool.best.is_valid:
                 yield from self._round(SPARSE)
-        self._builder.shuffle()
+        self._constructor.shuffle()
 
     def _long_cooling(self) -> Iterator[None]:
         """Melt the whole day, and cool it over a share of the run."""

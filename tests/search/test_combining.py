@@ -5,7 +5,7 @@ import pytest
 from lbbd.incumbent import Incumbent
 from lbbd.model import Component, Event, Operation, Problem, ResourceUse, Solution
 from lbbd.search.crossover import cross, new_junctions
-from lbbd.search.fusion import fuse, new_crucible
+from lbbd.search.fusion import fuse, new_fusion_space
 from lbbd.search.network import flatten
 from lbbd.search.pool import Pool
 
@@ -34,7 +34,7 @@ def test_fusion_takes_the_better_order_on_each_of_two_tracks():
         for order in ([0, 1, 3, 2], [1, 0, 2, 3])
     )
     assert (base.cost, donor.cost) == (4, 5)
-    fuse(network, new_crucible(network), base, donor)
+    fuse(network, new_fusion_space(network), base, donor)
     assert (base.cost, base.is_valid) == (2, True)
 
 
@@ -53,7 +53,7 @@ def test_crossover_splits_journeys_that_fusion_cannot(swapped):
 
     parents = [schedule([0, 1], [1, 0]), schedule([1, 0], [0, 1])]
     base, donor = parents[::-1] if swapped else parents
-    fuse(network, new_crucible(network), kept := schedule([0, 1], [1, 0]), parents[1])
+    fuse(network, new_fusion_space(network), kept := schedule([0, 1], [1, 0]), parents[1])
     assert kept.cost == 4
     cross(network, new_junctions(network), base, donor)
     assert (base.cost, base.is_valid) == (2, True)
