@@ -11,7 +11,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program, true_infinity
+from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program, Row, true_infinity
 
 _AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: candidates then satisfy every row so far
 
@@ -27,7 +27,8 @@ _LAZY_PARAMETERS: dict[str, bool | int | str] = {
     "propagating/probing/maxprerounds": 0,
     "constraints/linear/sepafreq": 1,
     "separating/maxrounds": 3,
-    "separating/maxroundsroot": 20,
+    "separating/maxroundsroot": 200,
+    "separating/maxstallroundsroot": 50,
     # Strong branching pays, but at its default strength it takes half of the time.
     "branching/relpscost/maxreliable": 2,
     "branching/relpscost/initcand": 20,
@@ -87,14 +88,20 @@ class _Mirror:
                 model.chgVarBranchPriority(column, 1)
             self.columns.append(column)
             self._terms.append(Term(column))
-        for terms, lower, upper in rows:
-            if math.isfinite(lower) or math.isfinite(upper):
-                expression = Expr({self._terms[column]: value for column, value in terms.items()})
-                row = ExprCons(expression, _finite(lower), _finite(upper))
-                # A row may leave the LP, but is not "dynamic": SCIP would then forget it for good.
-                model.addCons(row, check=not in_mid_solve, removable=in_mid_solve)
+        for row in rows:
+            if math.isfinite(row.lower) or math.isfinite(row.upper):
+                self._add_row(row, in_mid_solve)
         self._row_count += len(rows)
         return bool(variables or rows)
+
+    def _add_row(self, row: Row, in_mid_solve: bool) -> None:
+        expression = Expr({self._terms[column]: value for column, value in row.terms.items()})
+        # A cut may leave the LP, but is not "dynamic": SCIP would then forget it for good.
+        is_cut = in_mid_solve and row.lower != row.upper
+        # Most cuts on the cost are dense and soon slack, so they enter the LP only while it breaks them.
+        waits = is_cut and any(self._program.variables[column].cost for column in row.terms)
+        constraint = ExprCons(expression, _finite(row.lower), _finite(row.upper))
+        self._model.addCons(constraint, initial=not waits, check=not in_mid_solve, removable=is_cut)
 
 
 def _finite(value: float) -> float | None:
