@@ -2,8 +2,9 @@
 
 from lbbd.backends.protocol import Backend
 from lbbd.benders.context import Context
+from lbbd.benders.goal import Goal
 from lbbd.benders.groups import Groups
-from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.benders.loop import BendersLoop
 from lbbd.diagnosis import Infeasibility, explain
 from lbbd.incumbent import Incumbent
 from lbbd.model import Problem

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.routing import Routing
 from lbbd.benders.scale import LARGEST_OBJECTIVE
 from lbbd.benders.train import TrainGraph
@@ -23,11 +24,15 @@ class Excess:
         self, graph: TrainGraph, routing: Routing, goal: int, coeff: int, variables: Variables
     ) -> None:
         self._graph = graph
-        self._steps = [
-            (a, routing.step[a, b], excess)
+        self.slow_steps = {
+            (a, b): excess
             for a, b in graph.steps
-            if graph.reach[b] >> goal & 1 and (excess := graph.excess((a, b), goal))
-        ]
+            if len(graph.successors[a]) > 1
+            and graph.reach[b] >> goal & 1
+            and (excess := graph.excess((a, b), goal))
+        }
+        """From each step that lengthens the way to the goal, to by how much."""
+        self._steps = [(step[0], routing.step[step], excess) for step, excess in self.slow_steps.items()]
         self.total = sum(excess for _, _, excess in self._steps)
         self.subtotals: dict[int, int] = {}
         """From the position of a step to its variable."""
@@ -42,6 +47,11 @@ class Excess:
             following = self.subtotals.get(position + STEPS_PER_SUBTOTAL)
             steps = self._steps[position : position + STEPS_PER_SUBTOTAL if following else None]
             yield subtotal, [step[1:] for step in steps] + ([(following, 1)] if following else [])
+
+    def definition_rows(self) -> Iterator[Cut]:
+        """Yield the rows that define the subtotals. No cut gains from a larger one, so one side is enough."""
+        for subtotal, terms in self.definitions():
+            yield Cut([(subtotal, 1), *((literal, -length) for literal, length in terms)], 0)
 
     def after(self, starts: list[int]) -> tuple[Weighted, int | None]:
         """Return the excess of the steps that can follow one of some operations, and the subtotal in it."""

@@ -11,7 +11,7 @@ from lbbd.benders.cuts.capacity import capacity_row
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.fixed_order import is_too_late
 from lbbd.benders.cuts.ordering import ordering_rows
-from lbbd.benders.cuts.running_alone import running_alone_rows, subtotal_rows
+from lbbd.benders.cuts.running_alone import running_alone_rows
 from lbbd.benders.cuts.single_precedence import single_precedence_rows
 from lbbd.benders.cuts.two_cycle import TwoCycles
 from lbbd.benders.decisions import Conflict, Decision, Precedence, resource_class
@@ -54,7 +54,7 @@ class Formulation:
             graph = TrainGraph(index, self.problem.trains[index], self.pools)
             model = TrainModel(graph, self.components[index], self.variables)
             self._trains[index] = model
-            self.learn("subtotal", subtotal_rows(model))
+            self.statistics.count("subtotal", len(model.definitions))
             if self.settings.running_alone_rows:
                 self.learn("running_alone", running_alone_rows(model))
         return self._trains[index]

@@ -15,35 +15,14 @@ from lbbd.benders.context import Context, NamedCuts
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.incumbent import incumbent_cut
 from lbbd.benders.cuts.protocol import cuts_of
+from lbbd.benders.goal import Goal
 from lbbd.benders.master import Master, Preferences
 from lbbd.benders.scale import Scale
 from lbbd.benders.subproblem import Subproblem
-from lbbd.model import Event
 
 _SEVERAL_CYCLES = 8
 _NODES_PER_CANDIDATE = 5
 _WORST_UNIT_RATIO = 16
-
-
-class Goal:
-    """What a loop is run for. This one is to solve the whole problem."""
-
-    def __init__(self, context: Context) -> None:
-        self.incumbent = context.incumbent
-
-    def limit(self) -> int | None:
-        """Return the cost to beat. It never rises."""
-        return self.incumbent.cost
-
-    def improve(self, events: Sequence[Event], cost: int) -> None:
-        """Take a schedule that beats the limit, and lower the limit to its cost."""
-        self.incumbent.offer(events)
-
-    def prove(self, bound: int) -> None:
-        self.incumbent.raise_bound(bound)
-
-    def should_stop(self) -> bool:
-        return self.incumbent.should_stop()
 
 
 class BendersLoop(Callbacks):

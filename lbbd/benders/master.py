@@ -1,11 +1,11 @@
 """The master of a group of trains: a MILP over routes, precedences and estimates, with no times."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from lbbd.backends.protocol import Program, Row, Variable
+from lbbd.backends.protocol import Program, Row
+from lbbd.benders.columns import Columns
 from lbbd.benders.costs import Estimate
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.mixing import NO_SUBTOTAL, Mixing, Term
@@ -15,7 +15,7 @@ from lbbd.benders.route import Route
 from lbbd.benders.scale import Scale
 from lbbd.benders.train import TrainGraph, Visit
 from lbbd.benders.train_model import TrainModel
-from lbbd.benders.variables import FALSE, TRUE, Block, Literal, linear_form
+from lbbd.benders.variables import FALSE, TRUE, Literal, linear_form
 
 Preferences = Mapping[int, Mapping[int, int]]
 """For some trains, the successor to take from an operation for as long as no row cares."""
@@ -31,10 +31,7 @@ class Size(NamedTuple):
 
 
 class Master:
-    """The program holds only the variables that its rows speak of, and grows with them.
-
-    Leaving a variable out relaxes nothing: any value would do for it, so the subproblem picks one.
-    """
+    """The program holds only the variables that its rows speak of, and grows with them."""
 
     def __init__(
         self, formulation: Formulation, trains: Iterable[int], limit: int | None, preferences: Preferences
@@ -44,36 +41,21 @@ class Master:
         self.program = Program()
         self.mixing = Mixing()
         self._preferences = preferences
-        self._estimates = [estimate for model in self.models.values() for estimate in model.estimates]
-        subtotals = [
-            subtotal
-            for model in self.models.values()
-            for excess in model.excess.values()
-            for subtotal in excess.subtotals.values()
-        ]
-        self._variables = [estimate.variable for estimate in self._estimates] + subtotals
-        self._continuous = len(self._variables)  # estimates are in the scale's unit, subtotals in time
-        self._columns = {
-            variable: self.program.add_variable(
-                Variable(0, math.inf, float(column < len(self._estimates)), False)
-            )
-            for column, variable in enumerate(self._variables)
-        }
-        self._open_blocks: set[Block] = set()
+        self.columns = Columns(self.program, formulation.variables, self.models)
         self._cuts: set[Cut] = set()
         self.scale = self._scale_for(limit)
         group = frozenset(self.models)
         self._decisions = formulation.decisions_within(group)
         for decision in self._decisions:
-            self._open_literals(decision.forward.literal, decision.backward.literal)
+            self.columns.open((decision.forward.literal, decision.backward.literal))
         self.add(formulation.cuts_within(group))
 
     def _scale_for(self, limit: int | None) -> Scale:
         """Return the scale that suits costs below the limit, or any cost if there is none."""
-        floor = sum(estimate.floor for estimate in self._estimates)
+        floor = sum(estimate.floor for estimate in self.columns.estimates)
         if limit is None:
             horizon = _rough_horizon([model.graph for model in self.models.values()])
-            gains = (each.component.cost(horizon) - each.floor for each in self._estimates)
+            gains = (each.component.cost(horizon) - each.floor for each in self.columns.estimates)
             limit = floor + max(gains, default=0)
         return Scale.for_costs_up_to(limit, floor, self.formulation.granularity)
 
@@ -88,7 +70,7 @@ class Master:
         return any(row.is_violated(values) for row in self.program.rows[since.rows :])
 
     def column_names(self) -> list[str]:
-        return [self.formulation.variables.names[variable] for variable in self._variables]
+        return [self.formulation.variables.names[variable] for variable in self.columns.variables]
 
     def add(self, cuts: Iterable[Cut]) -> None:
         """Add the cuts that the program lacks, and the variables that they need.
@@ -97,7 +79,7 @@ class Master:
         """
         trains_of = self.formulation.variables.trains_of
         for cut in cuts:
-            unknown = (variable for variable in cut.terms if variable not in self._columns)
+            unknown = (variable for variable in cut.terms if variable not in self.columns.of)
             if cut not in self._cuts and trains_of(unknown) <= self.models.keys():
                 self._cuts.add(cut)
                 self.program.rows.append(self.row(cut))
@@ -115,7 +97,7 @@ class Master:
                 if not self.formulation.is_decided(conflict):
                     decision, rows = self.formulation.decide(conflict)
                     self._decisions.append(decision)
-                    self._open_literals(decision.forward.literal, decision.backward.literal)
+                    self.columns.open((decision.forward.literal, decision.backward.literal))
                     added += rows
             if len(visits) > 2:
                 added += self.formulation.limit_pool(visits)
@@ -126,13 +108,13 @@ class Master:
         self, values: Sequence[float]
     ) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
         """Return the routes, precedences and claimed costs of a solution, rounded if it is fractional."""
-        truth = dict(zip(self._variables, values, strict=True))
+        truth = dict(zip(self.columns.variables, values, strict=True))
         truth |= {~variable: 1 - value for variable, value in truth.items()} | {TRUE: 1.0, FALSE: 0.0}
         routes = {train: self._route(model, truth) for train, model in self.models.items()}
         orders = (order for decision in self._decisions for order in (decision.forward, decision.backward))
         claims = {
             estimate: estimate.floor + value * self.scale.unit
-            for estimate, value in zip(self._estimates, values, strict=False)
+            for estimate, value in zip(self.columns.estimates, values, strict=False)
         }
         return routes, [order for order in orders if truth[order.literal] > 0.5], claims
 
@@ -140,33 +122,35 @@ class Master:
         """Tell whether a cut is new, needs no new variable, and cuts off a solution."""
         return (
             cut not in self._cuts
-            and cut.terms.keys() <= self._columns.keys()
+            and cut.terms.keys() <= self.columns.of.keys()
             and self.row(cut).is_violated(values)
         )
 
     def row(self, cut: Cut) -> Row:
         """Return a cut in the program's columns and units."""
-        columns, scale = self._columns, self.scale
-        self._open_literals(*[variable for variable in cut.terms if variable not in columns])
+        columns, scale = self.columns.of, self.scale
+        self.columns.open(cut.terms)
         terms, lower = {columns[variable]: weight for variable, weight in cut.terms.items()}, cut.lower
-        costs = {column: terms.pop(column) for column in list(terms) if column < len(self._estimates)}
+        costs = {column: terms.pop(column) for column in list(terms) if column < len(self.columns.estimates)}
         unit = scale.unit if costs else 1
         is_huge = max(map(abs, (lower, *terms.values()))) > scale.largest_coefficient
         if costs and is_huge and min(costs.values()) > 0:
             # The subtotals go too. They only ever make a cut stronger.
-            binaries = {column: weight for column, weight in terms.items() if column >= self._continuous}
+            binaries = {
+                column: weight for column, weight in terms.items() if column >= self.columns.first_binary
+            }
             terms, lower = _weaken(binaries, lower, scale.largest_coefficient)
         return Row({**costs, **{column: weight / unit for column, weight in terms.items()}}, lower / unit)
 
     def _note(self, estimate: Estimate, gain: int, literals: list[Literal], subtotal: int | None) -> None:
         terms, failing = linear_form((~literal, -1) for literal in literals)
-        if all(variable in self._columns for variable in terms):
-            columns = {self._columns[variable]: sign for variable, sign in terms.items()}
+        if all(variable in self.columns.of for variable in terms):
+            columns = {self.columns.of[variable]: sign for variable, sign in terms.items()}
             scaled = min(gain, self.scale.largest_coefficient) / self.scale.unit
-            extra = self._columns[subtotal] if subtotal else NO_SUBTOTAL
+            extra = self.columns.of[subtotal] if subtotal else NO_SUBTOTAL
             self.mixing.add(
                 Term(
-                    self._columns[estimate.variable],
+                    self.columns.of[estimate.variable],
                     scaled,
                     columns,
                     1 + failing,
@@ -174,21 +158,6 @@ class Master:
                     estimate.component.coeff / self.scale.unit,
                 )
             )
-
-    def _open_literals(self, *literals: Literal) -> None:
-        for literal in literals:
-            block = self.formulation.variables.blocks[literal if literal >= 0 else ~literal]
-            if literal in (TRUE, FALSE) or block in self._open_blocks:
-                continue
-            self._open_blocks.add(block)
-            for variable in block.variables:
-                self._columns[variable] = self.program.add_variable(
-                    Variable(branch_first=len(block.trains) > 1)
-                )
-                self._variables.append(variable)
-            for terms, value in block.equations:
-                columns = {self._columns[variable]: float(weight) for variable, weight in terms.items()}
-                self.program.rows.append(Row(columns, value, value))
 
     def _route(self, model: TrainModel, truth: dict[Literal, float]) -> Route:
         graph = model.graph
@@ -198,8 +167,10 @@ class Master:
             choices = model.choices[a]
             if choices[0][0] in truth:
                 _, b = max(choices, key=lambda choice: truth[choice[0]])
+            elif a in preferred and (a, preferred[a]) not in model.slow_steps:
+                b = preferred[a]
             else:
-                b = preferred.get(a, choices[0][1])
+                _, b = choices[0]  # the quickest, since no subtotal pays for a step that has no column
             operations += model.runs[b]
         return self.formulation.route(graph.index, tuple(operations))
 

@@ -1,17 +1,19 @@
 """A train's route variables ``y``, and their flow equations."""
 
 from collections import Counter
-from itertools import pairwise
 
 from lbbd.benders.train import OUTSIDE, Step, TrainGraph, Visit
 from lbbd.benders.variables import TRUE, Block, Literal, Variables, linear_form
+
+VARIABLES_PER_LEG = 16
 
 
 class Routing:
     """One literal per operation and per step. Those that are always chosen together share theirs.
 
-    The operations that lie on every route split the graph into sections, which are independent. Each
-    is a block of variables, so a master gets a section only once one of its rows depends on it.
+    The operations that lie on every route split the graph into sections, which are independent. A long
+    section is cut into legs, each a block of variables. A master gets a section only as far as the last
+    leg that one of its rows depends on, since any way through the first legs can be completed.
     """
 
     def __init__(self, graph: TrainGraph, variables: Variables) -> None:
@@ -19,21 +21,23 @@ class Routing:
         self._usage: dict[Visit, tuple[Literal, ...]] = {}
         self._companions, self._route_counts = _survey(graph)
         self._shared = {self._companions[0]: TRUE}
-        sections = {a: Block(frozenset([graph.index])) for a in dict.fromkeys(graph.checkpoints)}
-        for a, b in graph.steps:
-            self._name_element((a, b), f"y_{graph.index}_{a}_{b}", sections[graph.checkpoints[a]], variables)
-            if graph.is_unavoidable(a) and len(graph.successors[a]) == 2:
-                first, second = (self._companions[a, successor] for successor in graph.successors[a])
-                self._shared.setdefault(second, ~self._shared[first])
+        self.operation: dict[int, Literal] = {}
+        self.step: dict[Step, Literal] = {(OUTSIDE, 0): TRUE}
+        leg = Block(frozenset([graph.index]))
         for a in graph.in_use:
-            self._name_element(a, f"x_{graph.index}_{a}", sections[graph.checkpoints[a]], variables)
-        self.operation = {a: self._shared[self._companions[a]] for a in graph.in_use}
-        self.step = {step: self._shared[self._companions[step]] for step in graph.steps}
-        self.step[OUTSIDE, 0] = TRUE
-        for a, following in pairwise(graph.in_use):
-            section = sections[graph.checkpoints[a]]
-            self._conserve(a, [(a, b) for b in graph.successors[a]], section)
-            self._conserve(following, [(c, following) for c in graph.predecessors[following]], section)
+            is_checkpoint = graph.is_unavoidable(a)
+            if is_checkpoint or len(leg.variables) >= VARIABLES_PER_LEG:
+                leg = Block(leg.trains, requires=None if is_checkpoint else leg)
+            self.operation[a] = self._literal(a, f"x_{graph.index}_{a}", leg, variables)
+            successors = graph.successors[a]
+            for b in successors:
+                self.step[a, b] = self._literal((a, b), f"y_{graph.index}_{a}_{b}", leg, variables)
+                if is_checkpoint and len(successors) == 2:
+                    self._shared.setdefault(self._companions[a, successors[1]], ~self.step[a, b])
+            if not is_checkpoint:
+                self._conserve(a, [(c, a) for c in graph.predecessors[a]], leg)
+            if successors:
+                self._conserve(a, [(a, b) for b in successors], leg)
 
     def usage(self, visit: Visit) -> tuple[Literal, ...]:
         """Return literals whose sum tells whether the route uses the visit: one, where one will do."""
@@ -54,15 +58,19 @@ class Routing:
                     return (self._shared[self._companions[element]],)
         return tuple(sorted(self.step[step] for step in steps))
 
-    def _name_element(self, element: int | Step, name: str, section: Block, variables: Variables) -> None:
-        if self._companions[element] not in self._shared:
-            self._shared[self._companions[element]] = variables.add(name, section)
+    def _literal(self, element: int | Step, name: str, leg: Block, variables: Variables) -> Literal:
+        companions = self._companions[element]
+        if companions not in self._shared:
+            self._shared[companions] = variables.add(name, leg)
+        return self._shared[companions]
 
-    def _conserve(self, operation: int, steps: list[Step], section: Block) -> None:
+    def _conserve(self, operation: int, steps: list[Step], leg: Block) -> None:
+        if len(steps) == 1 and self.step[steps[0]] == self.operation[operation]:
+            return
         flow = [(self.step[step], 1) for step in steps] + [(self.operation[operation], -1)]
         terms, constant = linear_form(flow)
-        if terms and (terms, -constant) not in section.equations:
-            section.equations.append((terms, -constant))
+        if terms and (terms, -constant) not in leg.equations:
+            leg.equations.append((terms, -constant))
 
 
 def _survey(graph: TrainGraph) -> tuple[dict[int | Step, int], dict[int | Step, int]]:

@@ -12,7 +12,8 @@ from lbbd.benders.candidate import Candidate
 from lbbd.benders.context import Context, NamedCuts
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.protocol import CutGenerator
-from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.benders.goal import Goal
+from lbbd.benders.loop import BendersLoop
 from lbbd.incumbent import Incumbent
 from lbbd.io.files import write_atomically
 from lbbd.model import Problem, Solution, validate

@@ -25,6 +25,10 @@ class TrainModel:
             for goal, coeff in slopes.items()
             if coeff and graph.is_unavoidable(goal)
         }
+        self.subtotals = [each for excess in self.excess.values() for each in excess.subtotals.values()]
+        self.slow_steps = {step for excess in self.excess.values() for step in excess.slow_steps}
+        self.definitions = [cut for excess in self.excess.values() for cut in excess.definition_rows()]
+        """The rows that define the subtotals. A master holds them as far as it has their variables."""
         self.deadlines = [
             (a, each.start_ub) for a, each in enumerate(graph.operations) if each.start_ub is not None
         ]

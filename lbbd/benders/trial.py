@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lbbd.benders.context import Context
+from lbbd.benders.goal import Goal
 from lbbd.benders.ledger import Group, Ledger
-from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.benders.loop import BendersLoop
 from lbbd.model import Event, Problem, Solution
 
 FIRST_BUDGET = 1500

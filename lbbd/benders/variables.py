@@ -27,6 +27,8 @@ class Block:
     """Variables that enter a master together, with the equations ``Σ terms = value`` that tie them."""
 
     trains: frozenset[int]
+    requires: "Block | None" = None
+    """A block that must have entered before, as the equations speak of its variables too."""
     variables: list[int] = field(default_factory=list)
     equations: list[tuple[dict[int, int], int]] = field(default_factory=list)
 

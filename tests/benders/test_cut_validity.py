@@ -15,9 +15,11 @@ import lbbd
 from lbbd.backends import open_backend
 from lbbd.benders import excess as excess_module
 from lbbd.benders import formulation as formulation_module
+from lbbd.benders import routing as routing_module
 from lbbd.benders.context import Context
 from lbbd.benders.formulation import Formulation
-from lbbd.benders.loop import BendersLoop, Goal
+from lbbd.benders.goal import Goal
+from lbbd.benders.loop import BendersLoop
 from lbbd.incumbent import Incumbent
 from tests.support.exhaustive import schedules
 from tests.support.pooled_problems import pooled_problem
@@ -131,6 +133,7 @@ def least_slack_by_kind(backend, seeds, settings):
         problem = pooled_problem(seed) if seed % 5 == 0 else random_problem(seed)
         master = learn_about(problem, seed, backend, settings)
         cuts = set(master.formulation.recorded)
+        cuts |= {("subtotal", cut) for model in master.models.values() for cut in model.definitions}
         rng = random.Random(seed)
         points = ([rng.random() for _ in master.program.variables] for _ in range(3))
         mixed = [row for point in points for row in master.mixing.separate(point)]
@@ -140,8 +143,8 @@ def least_slack_by_kind(backend, seeds, settings):
                 slack = sum(weight * values[variable] for variable, weight in cut.terms.items()) - cut.lower
                 assert slack >= 0, f"seed {seed}: the {name} cut {cut} cuts off {solution.events}"
                 least[name] = min(least[name], slack)
-            columns = [values[variable] for variable in master._variables]
-            for position in range(len(master._estimates)):
+            columns = [values[variable] for variable in master.columns.variables]
+            for position in range(len(master.columns.estimates)):
                 columns[position] /= master.scale.unit
             assert not any(row.is_violated(columns) for row in master.program.rows if row.lower == row.upper)
             for row in mixed:
@@ -152,8 +155,9 @@ def least_slack_by_kind(backend, seeds, settings):
 
 
 def test_cuts_are_valid_and_tight(backend, monkeypatch):
-    # Tiny problems have too few steps for subtotals at their usual spacing.
+    # Tiny problems have too few steps for subtotals and legs at their usual spacing.
     monkeypatch.setattr(excess_module, "STEPS_PER_SUBTOTAL", {"scip": 1, "gurobi": 2}[backend])
+    monkeypatch.setattr(routing_module, "VARIABLES_PER_LEG", {"scip": 2, "gurobi": 1}[backend])
     least = least_slack_by_kind(backend, range(SEEDS), lbbd.Settings())
     assert {kind: least[kind] for kind in KINDS | {"mixing"}} == dict.fromkeys(KINDS | {"mixing"}, 0)
 
@@ -174,7 +178,7 @@ def test_a_fixed_order_that_is_too_strong_is_noticed(monkeypatch):
         least_slack_by_kind("scip", range(400), lbbd.Settings())
 
 
-@pytest.mark.parametrize("kind", sorted(KINDS))
+@pytest.mark.parametrize("kind", sorted(KINDS - {"subtotal"}))
 def test_a_cut_that_is_too_strong_by_one_is_noticed(kind, monkeypatch):
     learn = Recording.learn
 

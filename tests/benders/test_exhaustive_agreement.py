@@ -76,6 +76,14 @@ def test_strategy(switches, backend):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(**switches))
 
 
+@pytest.mark.parametrize("groups", ["on", "off"])
+def test_routes_that_open_a_variable_at_a_time(groups, backend, monkeypatch):
+    monkeypatch.setattr("lbbd.benders.routing.VARIABLES_PER_LEG", 1)
+    monkeypatch.setattr("lbbd.benders.excess.STEPS_PER_SUBTOTAL", 1)
+    for seed in range(SEEDS // 2):
+        check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(groups=groups))
+
+
 def test_groups_from_a_poor_incumbent(backend):
     for seed in range(SEEDS // 4):
         problem, expected = solved(seed)

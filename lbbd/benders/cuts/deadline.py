@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from lbbd.benders.candidate import Candidate
 from lbbd.benders.cuts.cut import Cut
-from lbbd.benders.cuts.lifting import explain
+from lbbd.benders.cuts.lifting import delays_of
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,6 @@ class DeadlineCuts:
 
     def separate(self, candidate: Candidate) -> Iterator[Cut]:
         for event, start_ub in candidate.missed_deadlines:
-            delays = explain(candidate, event, self.style)
+            delays = delays_of(candidate, event, self.style)
             shortest = next(delay for delay in delays if delay.candidate_time > start_ub)
             yield Cut.no_good(shortest.literals_for(start_ub + 1))

@@ -9,7 +9,7 @@ strictly better one, and is never passed on to another master.
 from lbbd.backends.protocol import BackendError
 from lbbd.benders.candidate import Candidate
 from lbbd.benders.cuts.cut import Cut
-from lbbd.benders.cuts.lifting import explain
+from lbbd.benders.cuts.lifting import delays_of
 
 
 def incumbent_cut(candidate: Candidate) -> Cut:
@@ -20,5 +20,5 @@ def incumbent_cut(candidate: Candidate) -> Cut:
         if actual > estimate.floor:
             component = estimate.component
             time = component.threshold if component.increment else candidate.times[event]
-            literals += explain(candidate, event, "lifted")[-1].literals_for(time)
+            literals += delays_of(candidate, event, "lifted")[-1].literals_for(time)
     return Cut.no_good(literals)

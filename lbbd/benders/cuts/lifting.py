@@ -22,7 +22,7 @@ from lbbd.benders.train_model import TrainModel
 from lbbd.benders.variables import Literal
 
 
-def explain(candidate: Candidate, event: Node, style: str) -> list[Delay]:
+def delays_of(candidate: Candidate, event: Node, style: str) -> list[Delay]:
     """Return reasons for an event's time. The last one accounts for all of it."""
     model, time = candidate.models[event[0]], candidate.times[event]
     if style == "no_good":

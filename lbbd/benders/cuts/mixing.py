@@ -18,7 +18,7 @@ import numpy as np
 from lbbd.backends.protocol import Row
 
 NO_SUBTOTAL = sys.maxsize
-_LEAST_RELATIVE_VIOLATION = 0.02
+_LEAST_RELATIVE_VIOLATION = 0.005
 _LEAST_VIOLATION = 0.1
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from lbbd.benders.candidate import Candidate
 from lbbd.benders.cuts.cut import Cut
-from lbbd.benders.cuts.lifting import explain
+from lbbd.benders.cuts.lifting import delays_of
 
 
 @dataclass(frozen=True)
@@ -21,5 +21,5 @@ class PathCuts:
     def separate(self, candidate: Candidate) -> Iterator[Cut]:
         for charge in candidate.charges:
             if charge.is_understated:
-                for delay in explain(candidate, charge.event, self.style):
+                for delay in delays_of(candidate, charge.event, self.style):
                     yield from delay.cost_cuts(charge.estimate)

@@ -26,10 +26,3 @@ def running_alone_rows(model: TrainModel) -> Iterator[Cut]:
                 if arrival > latest:
                     latest = arrival
                     yield from Delay(model, goal, arrival, [], resumes_at=[checkpoint]).excess_cuts(estimate)
-
-
-def subtotal_rows(model: TrainModel) -> Iterator[Cut]:
-    """Yield the rows that define the subtotals. No cut gains from a larger one, so one side is enough."""
-    for excess in model.excess.values():
-        for subtotal, terms in excess.definitions():
-            yield Cut([(subtotal, 1), *((literal, -length) for literal, length in terms)], 0)
