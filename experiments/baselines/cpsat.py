@@ -1,12 +1,12 @@
 """A CP-SAT baseline for the whole DISPLIB format.
 
 Each contested pair of occupations has order literals, and events have ranks so that two trains cannot swap
-places at one instant. There are no intervals: on smi, no-overlap constraints beside the pairs cost time.
-The time windows, the pairs and the links between their orders are those of the reference MILP.
+places at one instant. With ``intervals``, each resource also has a no-overlap constraint over optional
+intervals. The time windows, the pairs and the links between their orders are those of the reference MILP.
 """
 
 import math
-import os
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
@@ -15,6 +15,7 @@ from ortools.sat.python import cp_model
 
 from lbbd.incumbent import Incumbent
 from lbbd.model import Component, InputError, Problem, Solution
+from lbbd.options import usable_cores
 from lbbd.reference.driver import refute
 from lbbd.reference.occupations import MAX_PAIRS, Occupation, Pair, Release, contested_pairs, linked_pairs
 from lbbd.reference.retiming import earliest_events
@@ -42,6 +43,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     initial: Solution | None = None,
+    intervals: bool = True,
 ) -> Result:
     """Solve a problem with CP-SAT.
 
@@ -49,6 +51,8 @@ def solve(
     ----------
     problem, time_limit, threads, seed, initial
         As for `lbbd.solve`. The clock starts at the call.
+    intervals
+        Whether to add optional intervals. The model is exact either way.
 
     Returns
     -------
@@ -63,7 +67,7 @@ def solve(
     incumbent = Incumbent(problem, time_limit)
     if initial is not None:
         incumbent.offer(initial.events)
-    search = _Search(incumbent, threads or os.cpu_count() or 1, seed)
+    search = _Search(incumbent, threads or usable_cores(), seed, intervals)
     if incumbent.cost is None:
         search.run(None, first_only=True)
     search.bracket()
@@ -84,9 +88,9 @@ def solve(
 class _Search:
     """Runs of CP-SAT, each on a new model of the schedules that cost at most a budget."""
 
-    def __init__(self, incumbent: Incumbent, threads: int, seed: int) -> None:
+    def __init__(self, incumbent: Incumbent, threads: int, seed: int, intervals: bool) -> None:
         self.branches = 0
-        self._incumbent, self._threads, self._seed = incumbent, threads, seed
+        self._incumbent, self._threads, self._seed, self._intervals = incumbent, threads, seed, intervals
 
     def bracket(self) -> None:
         """Bisect the cost. From a poor schedule, CP-SAT by itself descends a few units at a time."""
@@ -106,7 +110,8 @@ class _Search:
         if incumbent.should_stop():
             return
         trains = time_windows(incumbent.problem, budget)
-        if trains is None or self._is_refuted(Model(incumbent.problem, trains), budget, first_only, seconds):
+        model = None if trains is None else Model(incumbent.problem, trains, self._intervals)
+        if model is None or self._is_refuted(model, budget, first_only, seconds):
             refute(incumbent, budget)
 
     def _is_refuted(self, model: "Model", budget: int | None, first_only: bool, seconds: float) -> bool:
@@ -159,7 +164,7 @@ def _exact_bound(bound: float) -> int:
 class Model:
     """The constraints. Times are counted from the first entry."""
 
-    def __init__(self, problem: Problem, trains: list[Windows]) -> None:
+    def __init__(self, problem: Problem, trains: list[Windows], intervals: bool) -> None:
         self.cp = cp_model.CpModel()
         self.trains = trains
         self.origin = min((train.earliest[0] for train in trains), default=0)
@@ -176,7 +181,7 @@ class Model:
             self._add_route(train)
             self._add_times(train)
             self._bridge_choices(train)
-        self._add_resources(pairs)
+        self._add_resources(pairs, intervals)
         self._forbid_swaps()
         usable = [part for part in problem.objective if part.operation in self.times[part.train]]
         self.objective = cp_model.LinearExpr.sum([self._cost(part) for part in usable])
@@ -229,7 +234,7 @@ class Model:
     def _instant(self, earliest: float, latest: float) -> cp_model.IntVar:
         return self.cp.new_int_var(int(earliest) - self.origin, int(latest) - self.origin, "")
 
-    def _add_resources(self, pairs: list[Pair]) -> None:
+    def _add_resources(self, pairs: list[Pair], intervals: bool) -> None:
         occupations = dict.fromkeys(occupation for pair in pairs for occupation in pair)
         uses = {occupation: self._uses(occupation) for occupation in occupations}
         starts = {occupation: self._start(occupation) for occupation in occupations}
@@ -248,6 +253,31 @@ class Model:
         for pair, link in linked_pairs(self.trains, pairs):
             self.cp.add_at_most_one([self.precedes[pair], self.precedes[link[::-1]]])
             self.cp.add_at_most_one([self.precedes[pair[::-1]], self.precedes[link]])
+        if intervals:
+            self._add_intervals(starts, uses)
+
+    def _add_intervals(
+        self, starts: dict[Occupation, cp_model.IntVar], uses: dict[Occupation, Literal]
+    ) -> None:
+        """Add what the pairs do not propagate: that three or more trains queue for a resource.
+
+        The intervals have their least size, since variable sizes made the proofs slower.
+        """
+        # A train's own occupations may overlap through a release time, so only one of them gets an interval.
+        queues: dict[str, dict[int, Occupation]] = defaultdict(dict)
+        for occupation in starts:
+            if occupation.departures():
+                queues[occupation.resource].setdefault(occupation.train, occupation)
+        for queue in queues.values():
+            if len(queue) >= 3:
+                self.cp.add_no_overlap(
+                    self.cp.new_optional_fixed_size_interval_var(starts[o], self._least_size(o), uses[o], "")
+                    for o in queue.values()
+                )
+
+    def _least_size(self, occupation: Occupation) -> int:
+        operations = self.trains[occupation.train].operations
+        return min(operations[tail].min_duration + delay for tail, _, delay in occupation.departures())
 
     def _uses(self, occupation: Occupation) -> Literal:
         visits, arcs = self.visits[occupation.train], self.arcs[occupation.train]

@@ -11,8 +11,8 @@ pytest.importorskip("ortools", reason="the CP-SAT baseline needs the extra 'base
 from experiments.baselines.cpsat import solve
 
 
-def assert_proves(problem, best, threads):
-    result = solve(problem, time_limit=60, threads=threads, seed=0)
+def assert_proves(problem, best, threads, intervals=True):
+    result = solve(problem, time_limit=60, threads=threads, seed=0, intervals=intervals)
     assert result.status is (Status.INFEASIBLE if best is None else Status.OPTIMAL)
     assert result.objective == result.bound == best
     if best is not None:
@@ -29,7 +29,7 @@ def test_corner_case(name):
 def test_agrees_with_exhaustive_search(threads):
     for seed in range(100 * threads, 100 * threads + 100):
         problem = random_problem(seed)
-        assert_proves(problem, optimum(problem), threads)
+        assert_proves(problem, optimum(problem), threads, intervals=seed % 4 > 0)
 
 
 def test_a_warm_start_cuts_off_nothing_better():
