@@ -28,22 +28,32 @@ class Options:
     settings: Settings
 
     @classmethod
-    def checked(cls, **given: Any) -> "Options":
+    def checked(
+        cls,
+        *,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        backend: str = "auto",
+        method: str = "auto",
+        iterations: int | None = None,
+        gap: float = 0.0,
+        settings: Settings | None = None,
+    ) -> "Options":
         """Return the arguments of `solve` as plain values, with their defaults filled in."""
-        time_limit, threads, iterations = given["time_limit"], given["threads"], given["iterations"]
-        settings = Settings() if given["settings"] is None else given["settings"]
+        settings = Settings() if settings is None else settings
         if not isinstance(settings, Settings):
             raise InputError(f"settings: must be an lbbd.Settings, not {settings!r}")
         options = cls(
             time_limit=math.inf if time_limit is None else checked_number("time_limit", time_limit),
-            threads=_default_threads()
+            threads=min(usable_cores(), _MOST_DEFAULT_THREADS)
             if threads is None
             else checked_integer("threads", threads, 1, _MOST_THREADS),
-            seed=checked_integer("seed", given["seed"], 0),
-            backend=_choice("backend", given["backend"], BACKENDS),
-            method=_choice("method", given["method"], METHODS),
+            seed=checked_integer("seed", seed, 0),
+            backend=_choice("backend", backend, BACKENDS),
+            method=_choice("method", method, METHODS),
             iterations=None if iterations is None else checked_integer("iterations", iterations, 1),
-            gap=checked_number("gap", given["gap"], 1),
+            gap=checked_number("gap", gap, 1),
             settings=settings,
         )
         if options.method == "search" and not settings.search:
@@ -75,9 +85,8 @@ def checked_generators(cuts: Iterable[Any]) -> list[Any]:
     return generators
 
 
-def _default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_THREADS)
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def checked_number(name: str, value: Any, highest: float = math.inf) -> float:

@@ -10,10 +10,10 @@ from uuid import uuid4
 
 from lbbd.bench.job import Outcome, failure
 from lbbd.bench.local import warn_if_crowded
-from lbbd.bench.machine import usable_cores
 from lbbd.bench.process import execute
 from lbbd.bench.run import Run
 from lbbd.model import InputError
+from lbbd.options import usable_cores
 
 _BACKLOG = 16
 """Runs that wait at the scheduler. Each carries its instance, so they are not all sent at once."""

@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from lbbd.bench.summary import summarise
-from lbbd.io.files import StrPath, write_atomically
+from lbbd.io.files import StrPath, expand, write_atomically
 from lbbd.model import InputError
 
 _LATEX = {
@@ -42,7 +42,7 @@ def export_tables(results: pd.DataFrame, folder: StrPath) -> list[Path]:
     list of Path
         The files.
     """
-    tables, folder = summarise(results), Path(folder).expanduser()
+    tables, folder = summarise(results), expand(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from logging import getLogger
 
 from lbbd.bench.job import Outcome
-from lbbd.bench.machine import usable_cores
 from lbbd.bench.process import execute
 from lbbd.bench.run import Run
+from lbbd.options import usable_cores
 
 
 def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Outcome], None, None]:

@@ -11,12 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from lbbd import __version__
+from lbbd.options import usable_cores
 
 _PACKAGES = ("gurobipy", "networkx", "numba", "numpy", "ortools", "pyscipopt")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache

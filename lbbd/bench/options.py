@@ -33,7 +33,7 @@ def checked_options(options: dict[str, Any], outside: bool) -> dict[str, Any]:
     options["threads"] = checked_integer("threads", options["threads"], 1)
     options["time_limit"] = checked_seconds("time_limit", options["time_limit"])
     if not outside:
-        Options.checked(**{"seed": 0, "iterations": None, "gap": 0} | solve_arguments(options))
+        Options.checked(**solve_arguments(options))
     try:
         orjson.dumps(options)
     except TypeError as error:

@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from logging import getLogger
-from pathlib import Path
 
 from tqdm import tqdm
 
@@ -11,7 +10,7 @@ from lbbd.bench.local import run_locally
 from lbbd.bench.run import Run, run_key
 from lbbd.bench.store import FAILURES, VERSION, Row, Store, open_store
 from lbbd.bench.sweep import Sweep, runs_of
-from lbbd.io.files import StrPath
+from lbbd.io.files import StrPath, expand
 from lbbd.model import InputError
 from lbbd.options import checked_integer
 
@@ -60,7 +59,7 @@ def run_sweep(
             "jobs has no effect with a scheduler: the threads of its workers set the runs at a time"
         )
     runs = runs_of(sweep)
-    with open_store(Path(out).expanduser()) as store:
+    with open_store(expand(out)) as store:
         missing = _missing(runs, store, retry_failed)
         if not missing:
             return []

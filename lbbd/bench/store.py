@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from lbbd.bench.instances import read_bytes
-from lbbd.io.files import StrPath, write_atomically
+from lbbd.io.files import StrPath, expand, write_atomically
 from lbbd.model import InputError
 
 Row = dict[str, Any]
@@ -35,7 +35,7 @@ _REQUIRED: dict[str, Any] = {
 
 def results_file(folder: StrPath) -> Path:
     """Return the results of a sweep, given its folder or that file itself."""
-    path = Path(folder).expanduser()
+    path = expand(folder)
     if path.is_dir() and not (path / RESULTS).exists():
         raise InputError(f"{path}: holds no {RESULTS}; is it the --out of `lbbd bench`?")
     return path / RESULTS if path.is_dir() else path

@@ -11,7 +11,7 @@ from lbbd.bench.instances import find_instances, read_bytes
 from lbbd.bench.job import File
 from lbbd.bench.options import LIMITS, checked_options, checked_seconds, expand_protocol
 from lbbd.bench.run import Run, Setting
-from lbbd.io.files import StrPath
+from lbbd.io.files import StrPath, expand
 from lbbd.model import InputError
 from lbbd.options import checked_integer
 
@@ -84,7 +84,7 @@ class Sweep:
         **overrides
             Replace the file's values. An option among them is replaced in every setting too.
         """
-        path = Path(path).expanduser()
+        path = expand(path)
         content = read_bytes(path)
         try:
             document = tomllib.loads(content.decode("utf-8-sig"))

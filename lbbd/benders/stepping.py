@@ -39,8 +39,7 @@ class Decomposition:
     ) -> None:
         self.statistics = Statistics()
         self._incumbent = Incumbent(validate(problem))
-        unused = {"time_limit": None, "threads": 1, "method": "benders", "iterations": None, "gap": 0}
-        options = Options.checked(backend=backend, settings=settings, seed=seed, **unused)
+        options = Options.checked(backend=backend, settings=settings, seed=seed)
         classical = replace(options.settings, loop="classical")
         solver = open_backend(options.backend)
         weakref.finalize(self, solver.close)

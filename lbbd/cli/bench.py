@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lbbd.backends import BACKENDS
 from lbbd.bench.options import PROTOCOLS
+from lbbd.cli import exit_codes
 from lbbd.model import InputError
 from lbbd.options import METHODS
 
@@ -56,8 +57,8 @@ def run(args: argparse.Namespace) -> int:
         )
     except KeyboardInterrupt:
         print("interrupted: the finished runs are saved, and the same command resumes", file=sys.stderr)
-        return 130
+        return exit_codes.INTERRUPTED
     counts = Counter(row["status"] for row in rows) + Counter({"done before": len(sweep) - len(rows)})
     tally = ", ".join(f"{count} {name}" for name, count in counts.items())
     print(f"{Path(args.out, 'results.jsonl')}: {tally}")
-    return 0
+    return exit_codes.DONE

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import orjson
 
 import lbbd
+from lbbd.cli import exit_codes
 from lbbd.io.files import check_writable, write_atomically
 from lbbd.model import InputError, Problem, Solution, Violation
 
@@ -69,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
         plt.close()
     write_atomically(args.output, picture.getvalue())
     print(args.output)
-    return 0
+    return exit_codes.DONE
 
 
 def _file_type(output: str) -> str:

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from lbbd.cli import exit_codes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -25,4 +27,4 @@ def run(args: argparse.Namespace) -> int:
     if args.tables:
         export_tables(results, args.tables)
     print(output)
-    return 0
+    return exit_codes.DONE

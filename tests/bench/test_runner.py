@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
-from lbbd.bench import Sweep, load_results, run_sweep
+from lbbd.bench import Sweep, export_tables, load_results, run_sweep
 from lbbd.bench.child import thin
-from lbbd.bench.machine import usable_cores
 from lbbd.bench.scoring import primal_integral
 from lbbd.bench.store import open_store
 from lbbd.io import read_problem, read_solution, write_solution
 from lbbd.model import Event, InputError, Solution, verify
+from lbbd.options import usable_cores
 from lbbd.result import Progress
 from tests.bench.helpers import SOLVER, is_gone, lines, saved_rows, wait_until, write_instance
 
@@ -164,3 +164,12 @@ def test_a_long_history_keeps_its_ends_and_its_primal_integral():
     kept = thin(history)
     assert len(kept) <= 102 and history[1] in kept and kept[-1] == history[-1]
     assert primal_integral(kept, 1000, 60) == pytest.approx(primal_integral(history, 1000, 60), rel=0.03)
+
+
+def test_a_folder_that_starts_with_a_tilde_and_names_no_user_is_taken_as_it_is(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_sweep(Sweep(line, solver=SOLVER), "~no-such-user")
+    export_tables(load_results("~no-such-user"), "~no-such-user/tables")
+    assert any((tmp_path / "~no-such-user" / "tables").iterdir())
+    with pytest.raises(InputError, match="~no-such-user"):
+        Sweep.from_toml("~no-such-user.toml")
