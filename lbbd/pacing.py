@@ -6,7 +6,7 @@ from lbbd.incumbent import Incumbent
 
 _SMALL_PROBLEM = 2500  # operations
 _HEAD_START = 1.0
-_HEAD_START_WITH_A_SCHEDULE = 2.5
+_HEAD_START_WITH_A_SCHEDULE = 1.5
 _HEAD_START_WHEN_LOADED = 0.05
 _OPENING = 3.0
 _RECENT = 0.85

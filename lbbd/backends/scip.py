@@ -68,9 +68,11 @@ def write_lp(program: Program, names: Sequence[str], path: Path) -> None:
 class _Mirror:
     """Keeps a SCIP model up to date with a program that grows."""
 
-    def __init__(self, model: pyscipopt.Model, program: Program, names: Sequence[str] = ()) -> None:
+    def __init__(
+        self, model: pyscipopt.Model, program: Program, names: Sequence[str] = (), *, lazy: bool = False
+    ) -> None:
         self.columns: list[pyscipopt.Variable] = []
-        self._model, self._program, self._names = model, program, names
+        self._model, self._program, self._names, self._lazy = model, program, names, lazy
         self._terms: list[Term] = []
         self._row_count = 0
 
@@ -96,12 +98,16 @@ class _Mirror:
 
     def _add_row(self, row: Row, in_mid_solve: bool) -> None:
         expression = Expr({self._terms[column]: value for column, value in row.terms.items()})
-        # A cut may leave the LP, but is not "dynamic": SCIP would then forget it for good.
-        is_cut = in_mid_solve and row.lower != row.upper
-        # Most cuts on the cost are dense and soon slack, so they enter the LP only while it breaks them.
+        is_cut = self._lazy and row.lower != row.upper
+        # Most cuts on the cost are dense and soon slack, so they enter the LP only once it breaks them.
         waits = is_cut and any(self._program.variables[column].cost for column in row.terms)
-        constraint = ExprCons(expression, _finite(row.lower), _finite(row.upper))
-        self._model.addCons(constraint, initial=not waits, check=not in_mid_solve, removable=is_cut)
+        # A cut may leave the LP, but is not "dynamic": SCIP would then forget it for good.
+        self._model.addCons(
+            ExprCons(expression, _finite(row.lower), _finite(row.upper)),
+            initial=not waits,
+            check=not in_mid_solve,
+            removable=waits or (is_cut and in_mid_solve),
+        )
 
 
 def _finite(value: float) -> float | None:
@@ -116,7 +122,7 @@ class _Tree:
         self._error: BaseException | None = None
         self._cutoff = math.inf
         self._transformed: list[pyscipopt.Variable] = []
-        self._mirror = _Mirror(model, program)
+        self._mirror = _Mirror(model, program, lazy=callbacks.lazy)
         self._mirror.update()
 
     def solve(self, deadline: float, seed: int) -> Outcome:
