@@ -13,7 +13,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from lbbd.backends.protocol import BackendError, Callbacks, Outcome, Program, Row, true_infinity
 
-_AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: candidates then satisfy every row so far
+_AFTER_LINEAR_ROWS = -5_000_000  # a handler's priority: SCIP enforces the rows so far before it asks us
 
 _LAZY_PARAMETERS: dict[str, bool | int | str] = {
     # These reason from the rows that SCIP can see, and most rows are still to come.
@@ -118,7 +118,7 @@ class _Tree:
     """One branch-and-cut tree."""
 
     def __init__(self, model: pyscipopt.Model, program: Program, callbacks: Callbacks) -> None:
-        self._model, self._callbacks = model, callbacks
+        self._model, self._program, self._callbacks = model, program, callbacks
         self._error: BaseException | None = None
         self._cutoff = math.inf
         self._transformed: list[pyscipopt.Variable] = []
@@ -154,7 +154,7 @@ class _Tree:
         model.setParams(_LAZY_PARAMETERS)
         handler = _RejectEverything(
             list(self._mirror.columns),
-            partial(self._guarded, self._separate),
+            lambda is_pseudo: self._guarded(partial(self._separate, is_pseudo)),
             partial(self._guarded, self._tighten),
         )
         model.includeConshdlr(
@@ -182,8 +182,12 @@ class _Tree:
         self._model.interruptSolve()
         return SCIP_RESULT.CUTOFF  # any answer will do, as the outcome is never looked at
 
-    def _separate(self) -> int:
-        self._callbacks.separate([self._model.getSolVal(None, column) for column in self._mirror.columns])
+    def _separate(self, is_pseudo: bool) -> int:
+        values = [self._model.getSolVal(None, column) for column in self._mirror.columns]
+        # With no LP behind it, a solution can slip past SCIP's own test of a row.
+        if is_pseudo and any(row.is_violated(values) for row in self._program.rows):
+            return SCIP_RESULT.INFEASIBLE
+        self._callbacks.separate(values)
         if not self._mirror.update(in_mid_solve=True):
             raise BackendError("a candidate was neither cut off nor extended")
         self._poll()
@@ -238,7 +242,7 @@ class _RejectEverything(pyscipopt.Conshdlr):
     def __init__(
         self,
         columns: list[pyscipopt.Variable],
-        separate: Callable[[], int | None],
+        separate: Callable[[bool], int | None],
         tighten: Callable[[], int | None],
     ) -> None:
         self._columns, self._separate, self._tighten = columns, separate, tighten
@@ -250,7 +254,7 @@ class _RejectEverything(pyscipopt.Conshdlr):
         return {"result": self._tighten()}
 
     def consenfolp(self, constraints: Any, useful: int, is_rejected: bool) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE if is_rejected else self._separate()}
+        return {"result": SCIP_RESULT.INFEASIBLE if is_rejected else self._separate(False)}
 
     def consenfops(
         self, constraints: Any, useful: int, is_rejected: bool, is_too_cheap: bool
@@ -258,7 +262,7 @@ class _RejectEverything(pyscipopt.Conshdlr):
         # A pseudo solution below the node's bound has not been held against the rows.
         if is_too_cheap:
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        return self.consenfolp(constraints, useful, is_rejected)
+        return {"result": SCIP_RESULT.INFEASIBLE if is_rejected else self._separate(True)}
 
     def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
         # A cut to come may push any column either way.

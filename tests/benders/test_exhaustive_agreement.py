@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 import lbbd
+from lbbd.backends import scip
 from tests.support.cases import OPTIMA, read_case
 from tests.support.exhaustive import optimum
 from tests.support.pooled_problems import pooled_problem
@@ -82,6 +83,12 @@ def test_routes_that_open_a_variable_at_a_time(groups, backend, monkeypatch):
     monkeypatch.setattr("lbbd.benders.excess.STEPS_PER_SUBTOTAL", 1)
     for seed in range(SEEDS // 2):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(groups=groups))
+
+
+def test_scip_without_an_lp_as_after_a_numerical_failure(monkeypatch):
+    monkeypatch.setitem(scip._LAZY_PARAMETERS, "lp/solvefreq", -1)
+    for seed in range(SEEDS):
+        check(*solved(seed), f"seed {seed}", backend="scip")
 
 
 def test_groups_from_a_poor_incumbent(backend):
