@@ -1,5 +1,6 @@
 """How kernels are compiled, and where the result is kept."""
 
+import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -77,5 +78,8 @@ class _Cache(caching.FunctionCache):
         """Load without first importing all of numba's compiler, which takes twice as long as the rest."""
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+            try:
+                return self._load_overload(sig, target_context)
+            except (pickle.UnpicklingError, EOFError):
+                self.flush()  # A crash has cut a file short, so the kernel is compiled again.
         return None

@@ -109,6 +109,19 @@ def test_the_child_completes_a_cache_and_a_read_only_copy_is_enough(tmp_path, mo
     assert "saved" not in log
 
 
+@pytest.mark.parametrize(("suffix", "length"), [("nbc", 100), ("nbi", 0)])
+def test_a_file_of_the_cache_that_is_cut_short_is_compiled_again(suffix, length, tmp_path):
+    compile_kernels()
+    copy = shutil.copytree(cache_folder(), tmp_path / cache_folder().name)
+    (damaged,) = copy.glob(f"*copy_schedule*.{suffix}")
+    os.truncate(damaged, length)
+    script = "import lbbd.search.compilation as c; c.compile_kernels()"
+    subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | {"LBBD_CACHE_DIR": str(tmp_path)}, check=True
+    )
+    assert damaged.stat().st_size > length
+
+
 def test_asking_about_the_cache_does_not_import_numba():
     script = "import sys, lbbd.search.compilation as c; c.is_compiled(); sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
