@@ -66,8 +66,6 @@ def solve_milp(incumbent: Incumbent, backend: Backend, *, threads: int, seed: in
         incumbent.raise_bound(floor if budget is None else min(floor, budget + 1))
         run = _Run(incumbent, Formulation(problem, trains, incumbent.should_stop), floor, budget)
         nodes += run.solve(backend, threads, seed)
-        if not run.is_outdated():
-            break
     return nodes
 
 
@@ -107,7 +105,7 @@ class _Run(Callbacks):
 
     def solve(self, backend: Backend, threads: int, seed: int) -> int:
         incumbent, model, nodes = self._incumbent, self._model, 0
-        while not (incumbent.should_stop() or self.is_outdated()):
+        while not (incumbent.should_stop() or self._is_outdated()):
             if model.contradictory:
                 outcome = Outcome(True, math.inf, None, 0)
             elif not model.program.variables:
@@ -128,7 +126,7 @@ class _Run(Callbacks):
                 model.exclude(model.decisions(outcome.values))
         return nodes
 
-    def is_outdated(self) -> bool:
+    def _is_outdated(self) -> bool:
         """Tell whether it is time for a model with another budget."""
         incumbent = self._incumbent
         if self._model_budget is not None and incumbent.bound > self._model_budget:
@@ -150,4 +148,4 @@ class _Run(Callbacks):
         if abs(bound) < BACKEND_INFINITY:
             proven, budget = self._model.costs.proven_cost(bound), self._budget
             self._incumbent.raise_bound(proven if budget is None else min(proven, budget + 1))
-        return self._incumbent.should_stop() or self.is_outdated()
+        return self._incumbent.should_stop() or self._is_outdated()

@@ -4,6 +4,7 @@ from itertools import count
 import pytest
 
 from lbbd.backends import open_backend
+from lbbd.backends.protocol import Outcome
 from lbbd.incumbent import Incumbent
 from lbbd.io import read_problem
 from lbbd.model import Component, InputError, Operation, Problem, ResourceUse
@@ -62,6 +63,22 @@ def test_a_guess_that_is_given_up_claims_nothing(solver, monkeypatch):
     incumbent = Incumbent(queue(5, duration=100), time_limit=3600)
     solve_milp(incumbent, solver, threads=1, seed=0)
     assert (incumbent.cost, incumbent.bound) == (1500, 1500)
+
+
+def test_a_schedule_that_comes_as_its_guess_is_given_up_does_not_end_the_solve(solver, monkeypatch):
+    monkeypatch.setattr(driver, "GUESS_DIVISORS", (1,))
+    problem = queue(3, duration=100)
+    incumbent = Incumbent(problem)
+
+    class StopsWithTheFirstSchedule:
+        def solve(self, program, callbacks, **limits):
+            if incumbent.cost is not None:
+                return solver.solve(program, callbacks, **limits)
+            incumbent.offer(next(iter(schedules(problem))).events)
+            return Outcome(False, -math.inf, None, 0)
+
+    solve_milp(incumbent, StopsWithTheFirstSchedule(), threads=1, seed=0)
+    assert (incumbent.cost, incumbent.bound) == (600, 600)
 
 
 def test_coarse_units_still_give_the_exact_optimum(solver, monkeypatch):
