@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
 from lbbd.model import Event, Problem, Train
+from lbbd.model.collector import without_collections
 
 
 class TrackPools:
@@ -58,6 +59,7 @@ class TrackPools:
             assigned.append(Event(time, train, operation))
         return assigned
 
+    @without_collections()
     def _find(self, problem: Problem) -> None:
         charged = {(component.train, component.operation) for component in problem.objective}
         users: dict[str, list[tuple[int, int]]] = defaultdict(list)

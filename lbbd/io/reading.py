@@ -1,12 +1,10 @@
 """Reading problems and solutions."""
 
-import gc
 import logging
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -14,6 +12,7 @@ from lbbd.io.decoding import load_document
 from lbbd.io.files import StrPath, expand, is_standard
 from lbbd.io.library import locate
 from lbbd.model import InputError, Problem, Solution
+from lbbd.model.collector import without_collections
 from lbbd.model.fields import mismatch
 from lbbd.model.parsing import parse_problem, parse_solution
 
@@ -70,20 +69,8 @@ def read_solution(source: Source) -> Solution:
     return _read(source, parse_solution)
 
 
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Pause the cycle collector, which would search the growing problem again and again in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 # The pause covers the handlers too, so that a refused document is freed before it could be searched.
-@_without_collections()
+@without_collections()
 def _read(source: Source, parse: Callable[[Any], T]) -> T:
     if _is_json_text(source):
         raise InputError("expected a path, found JSON text; pass json.loads(text) instead")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any
 
+from lbbd.model.collector import without_collections
 from lbbd.model.errors import InputError
 from lbbd.model.fields import FieldError, each, mismatch
 from lbbd.model.parsing import parse_problem, parse_solution
@@ -12,6 +13,7 @@ from lbbd.model.problem import Component, Operation, Problem
 from lbbd.model.solution import Event, Solution
 
 
+@without_collections()
 def validate(problem: Problem) -> Problem:
     """Hold a problem that was constructed in Python to the same rules and limits as a file.
 
