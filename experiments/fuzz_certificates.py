@@ -17,6 +17,7 @@ import lbbd
 INSTANCES = Path(__file__).parents[1] / "instances"
 TOKENS = [b" ", b"\n", b"\r", b"\t", b":", b"-", b"--", b"+", b"_", b"0", b"1", b".5", b"e9", b"\0", b"\xff"]
 TOKENS += [b"9" * 19, b"9" * 5000, b"\ni\n", b"\nl :\n", b"\nd\n", b"\nb 1\n", b"\x1f\x8b", "٣".encode()]
+TOKENS += [b"\ne\n", b"\na\n", b"\na 1 1\n"]
 NUMBERS = [0, 1, -1, 2**31, 2**61, -(2**61), 2**63, -(2**63), 10**20 - 1]
 
 
@@ -31,11 +32,15 @@ def mutate_words(lines: list[list[bytes]], rng: random.Random) -> None:
     words = rng.choice(lines[1:])
     number = rng.choice([rng.choice(NUMBERS), rng.randint(-40, 40), rng.randint(0, 3)])
     word = rng.choice([b"%d" % number, rng.choice(rng.choice(lines))])
-    match rng.randrange(4):
+    match rng.randrange(5):
         case 0:
             lines.insert(rng.randrange(1, len(lines)), list(words))
         case 1:
             words.insert(rng.randint(1, len(words)), word)
+        case 2:
+            opens, ends = sorted(rng.choices(range(1, len(lines)), k=2))
+            lines.insert(ends, [b"e"])
+            lines.insert(opens, [b"a", b"%d" % rng.randint(-40, 40), b"%d" % number])
         case _:
             words[rng.randrange(len(words))] = word
 

@@ -10,13 +10,16 @@ rule from the problem. So it is all that one has to trust. Read it in this order
 - ``pools.py``: the smaller problem in which interchangeable tracks are one resource
 - ``queues.py``: overloads of a resource, and the least that a queue on it must pay
 - ``prices.py``: the bound that prices on resources prove for a set of trains
+- ``root.py``: what the lines so far have established, and the scopes that take it back
 - ``checker.py``: what each line must satisfy
+- ``verdicts.py``: what a check returns or raises
 - ``reading.py``: the syntax
 
 To add a kind of line, give it a shape in ``reading.py``, a method in ``checker.py``, the reason why it is
 sound in docs/certificates.md, and a forgery in ``tests/certificate/``. Then raise the format's version.
 """
 
-from lbbd.certificate.checker import CertificateError, CertifiedBound, check_certificate
+from lbbd.certificate.checker import check_certificate
+from lbbd.certificate.verdicts import CertificateError, CertifiedBound
 
 __all__ = ["CertificateError", "CertifiedBound", "check_certificate"]

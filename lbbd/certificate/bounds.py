@@ -22,12 +22,17 @@ class Bounds:
         self.value: dict[int, Value] = {}
         self.most: dict[int, int] = {}
         self._trail: list[tuple[int, Value]] = []
+        self._saved: list[dict[int, Value]] = []
+        """For each `save` that is still to be restored, what the sides that have changed since were then."""
 
     def add(self, variable: int, least: int, most: int, *, may_be_never: bool) -> None:
         """Add a variable that lies from ``least`` to ``most``, or else is never."""
         self.most[variable] = most
         self.value[variable] = least if least <= most else NEVER
         self.value[-variable] = -NEVER if may_be_never else -most
+
+    def remove(self, variable: int) -> None:
+        del self.most[variable], self.value[variable], self.value[-variable]
 
     def tighten(self, side: int, at_least: Value) -> None:
         """Raise a side, skipping the gap between ``most`` and never, or raise `Contradiction`."""
@@ -44,10 +49,21 @@ class Bounds:
             self.value[side] = at_least
 
     def keep(self) -> None:
-        """Make the changes so far permanent."""
+        """Put the changes so far out of the reach of `undo`."""
+        if self._saved:
+            for side, old in self._trail:
+                self._saved[-1].setdefault(side, old)
         self._trail.clear()
 
     def undo(self) -> None:
         """Take back the changes since the last `keep`."""
         self.value.update(reversed(self._trail))
         self._trail.clear()
+
+    def save(self) -> None:
+        """Remember the bounds, which must all be kept, for `restore`. Such pairs of calls nest."""
+        self._saved.append({})
+
+    def restore(self) -> None:
+        """Take back the changes that were kept since the matching `save`."""
+        self.value.update(self._saved.pop())

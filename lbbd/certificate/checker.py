@@ -1,70 +1,28 @@
 """Checks a certificate line by line.
 
-Take any schedule with no event after the horizon. It gives each variable a value. The invariant is that
-these values lie within the bounds at the root, and satisfy every rule. So a contradiction at the root shows
-that there is no schedule, and the lower bounds of costs hold for all.
+Take any schedule with no event after the horizon, in which the assumptions of the open scopes hold. It gives
+each variable a value. The invariant is that these values lie within the bounds at the root, and satisfy every
+rule. So a contradiction at the root shows that there is no such schedule. Outside all scopes it shows that
+there is none at all, and the lower bounds of costs hold for every schedule.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from lbbd.certificate.bounds import Bounds, Contradiction, Literal
+from lbbd.certificate.bounds import Contradiction, Literal
 from lbbd.certificate.charges import Charges, Overlap, disjoint_union
-from lbbd.certificate.network import Network, Visit
+from lbbd.certificate.network import Visit
 from lbbd.certificate.pools import Pools
 from lbbd.certificate.prices import Tariff, price_bound
 from lbbd.certificate.queues import overload, queue_bound
 from lbbd.certificate.reading import Line, read_lines
+from lbbd.certificate.root import Root
 from lbbd.certificate.rules import Link, NoGood, Order, Sum
+from lbbd.certificate.verdicts import CertificateError, CertifiedBound
 from lbbd.model import InputError, Problem, validate
-
-
-@dataclass(frozen=True)
-class CertifiedBound:
-    """What a certificate proves.
-
-    Attributes
-    ----------
-    bound
-        No schedule costs less. It is None if there is no schedule at all.
-    lemmas, hints
-        The size of the proof.
-    """
-
-    bound: int | None
-    lemmas: int
-    hints: int
-
-    @property
-    def infeasible(self) -> bool:
-        """Whether it proves that there is no schedule."""
-        return self.bound is None
-
-    def __str__(self) -> str:
-        return "infeasible: no schedule exists" if self.infeasible else f"bound {self.bound}"
-
-
-class CertificateError(Exception):
-    """A certificate does not hold for a problem.
-
-    Attributes
-    ----------
-    line
-        The first line that fails, counted from 1.
-    reason
-        Why it fails.
-    """
-
-    def __init__(self, line: int, reason: str) -> None:
-        super().__init__(line, reason)
-        self.line, self.reason = line, reason
-
-    def __str__(self) -> str:
-        return f"line {self.line}: {self.reason}"
 
 
 def check_certificate(
@@ -103,39 +61,20 @@ def check_certificate(
     return CertifiedBound(checker.bound, checker.lemmas, checker.hints)
 
 
-class Checker:
-    """What the lines so far have established. `check` takes the next one."""
+class Checker(Root):
+    """A root that changes only by lines that hold. `check` takes the next one."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.pools: Pools | None = None
-        self.visits: dict[int, Visit] = {}
-        self.orders: dict[int, tuple[Visit, Visit]] = {}
-        """For each side of an order, the visit that it puts first, and the other."""
+        super().__init__(problem)
         self.tariffs: list[Tariff] = []
         """Those since the last line ``p``."""
         self.bound: int | None = 0
         self.line = self.lemmas = self.hints = 0
 
-    @cached_property
-    def network(self) -> Network:
-        """It is built when a line first needs it, since the pools decide which variables there are."""
-        return Network(self.problem, self.pools)
-
-    @cached_property
-    def bounds(self) -> Bounds:
-        return self.network.bounds
-
-    @cached_property
-    def rules(self) -> dict[int, Callable[[], None]]:
-        return self.network.rules
-
-    @cached_property
-    def is_refuted(self) -> bool:
-        return any(self.bounds.value[v] > -self.bounds.value[-v] for v in self.bounds.most)
-
     def check(self, line: Line) -> None:
         self.line, kind, numbers, after_colon = line
+        if self.scopes and kind in "gtwpbi":
+            raise CertificateError(self.line, f"'{kind}' stands in the scope of line {self.scopes[-1].line}")
         match kind:
             case "g":
                 self._pool([self._resource(number) for number in numbers])
@@ -165,6 +104,11 @@ class Checker:
                 self.bounds.keep()
             case "f":
                 self._forget(*numbers)
+            case "a":
+                self._require_side(numbers[0])
+                self.open_scope(self.line, (numbers[0], numbers[1]))
+            case "e":
+                self._end()
             case "t" | "w":
                 self._tariff(numbers, after_colon[0::2], after_colon[1::2], is_stretch=kind == "w")
             case "p":
@@ -178,6 +122,10 @@ class Checker:
     def _require(self, condition: bool, otherwise: str) -> None:
         if not condition:
             raise CertificateError(self.line, otherwise)
+
+    def _require_side(self, side: int) -> None:
+        if side not in self.bounds.value:
+            raise CertificateError(self.line, f"{side} is not a side of a variable")
 
     def _pool(self, tracks: list[str]) -> None:
         self._require("network" not in vars(self), "pools must come before the lines that use variables")
@@ -266,13 +214,11 @@ class Checker:
 
     def _queue(self, resource: str, cost: int, bound: int, terms: list[tuple[int, int, int]]) -> None:
         self._require_proven(bound, queue_bound(self.network, resource, cost, terms, self._require))
-        self.is_refuted = self._leads_to_contradiction([(cost, bound)], [])
-        self.bounds.keep()
+        self.establish(cost, bound)
 
     def _lemma(self, literals: list[Literal], hints: list[int]) -> None:
         for side, _ in literals:
-            if side not in self.bounds.value:
-                raise CertificateError(self.line, f"{side} is not a side of a variable")
+            self._require_side(side)
         self._require(
             self._leads_to_contradiction(literals, hints), "the lemma's hints reach no contradiction"
         )
@@ -301,7 +247,12 @@ class Checker:
     def _forget(self, number: int) -> None:
         is_no_good = number in self.rules and number not in self.bounds.value
         self._require(is_no_good, f"{number} is no lemma, other no-good or jump, or is forgotten already")
-        del self.rules[number]
+        self.forget(number)
+
+    def _end(self) -> None:
+        self._require(bool(self.scopes), "there is no scope to end")
+        self._require(self.is_refuted, f"the scope of line {self.scopes[-1].line} reaches no contradiction")
+        self.end_scope()
 
     @cached_property
     def _resources(self) -> list[str]:

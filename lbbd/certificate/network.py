@@ -64,6 +64,16 @@ class Network:
         self.last_number += 1
         return self.last_number
 
+    def drop_last_number(self) -> None:
+        """Remove whatever a line has defined under the last number, which is then free again."""
+        number = self.last_number
+        if number in self.bounds.most:
+            self.bounds.remove(number)
+        self.rules.pop(number, None)
+        self.rules.pop(-number, None)
+        self.charges.pop(number, None)
+        self.last_number -= 1
+
     def define(self, variable: int, rule: Link | Minimum | Order | Charge | Sum) -> None:
         self.rules[variable], self.rules[-variable] = rule.lower, rule.upper
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from lbbd.model import InputError
 
-VERSION = 2
+VERSION = 3
 _LONGEST_LINE = 32 << 20
 _LONGEST_NUMBER = 20
 _BLOCK = 1 << 20
@@ -36,10 +36,12 @@ _SHAPES: dict[str, tuple[str, Callable[[int], bool]]] = {
     "j": ("j MILESTONE MILESTONE", lambda count: count == 2),
     "v": ("v RESOURCE OPENS CLOSES START LENGTH ...", lambda count: count > 3 and count % 2 == 1),
     "q": ("q RESOURCE COST BOUND START LENGTH CHARGE ...", lambda count: count >= 3 and count % 3 == 0),
+    "a": ("a SIDE VALUE", lambda count: count == 2),
+    "e": ("e", lambda count: count == 0),
     "b": ("b BOUND COST ...", lambda count: count > 0),
     "i": ("i", lambda count: count == 0),
 }
-_SINCE_VERSION_2 = "twpgcjvq"
+_FIRST_VERSION = dict.fromkeys("twpgcjvq", 2) | dict.fromkeys("ae", 3)
 
 
 class Line(NamedTuple):
@@ -108,8 +110,10 @@ def _lines(file: BufferedIOBase) -> Iterator[Line]:
             if is_concluded:
                 raise ValueError("nothing may follow the conclusion")
             line = _parse(position, text)
-            if version < 2 and line.kind in _SINCE_VERSION_2:
-                raise ValueError(f"'{line.kind}' needs version 2, but the first line says version {version}")
+            if version < (first := _FIRST_VERSION.get(line.kind, 1)):
+                raise ValueError(
+                    f"'{line.kind}' needs version {first}, but the first line says version {version}"
+                )
         except ValueError as error:
             raise ValueError(f"line {position}: {error}") from None
         is_concluded = line.kind in "bi"

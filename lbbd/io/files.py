@@ -142,9 +142,8 @@ class Replacement:
 
     def __init__(self, path: StrPath, *, gzip_level: int | None = _GZIP_LEVEL) -> None:
         self._path = path
-        self._zip = None
-        if gzip_level is not None and is_gzip_name(path):
-            self._zip = zlib.compressobj(gzip_level, wbits=_GZIP_FORMAT)
+        self._gzip_level = gzip_level if is_gzip_name(path) else None
+        self._zip = self._new_zip()
         with self._reporting():
             self._target = None if is_stream(path) else _target(path)
             self._scratch = _scratch_beside(self._target) if self._target else None
@@ -154,6 +153,27 @@ class Replacement:
         if not self._file.closed:
             with self._reporting():
                 self._file.write(self._zip.compress(data) if self._zip else data)
+
+    def pack(self, data: bytes) -> bytes:
+        """Return data as `write_packed` takes it: a gzip member, if the file is gzipped. Any thread may."""
+        member = self._new_zip()
+        return member.compress(data) + member.flush() if member else data
+
+    def write_packed(self, packed: bytes) -> None:
+        if not self._file.closed:
+            with self._reporting():
+                if self._zip:  # Members cannot nest, so the current one ends here.
+                    self._file.write(self._zip.flush())
+                    self._zip = self._new_zip()
+                self._file.write(packed)
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the file is, or None for a device or a pipe."""
+        return self._target.parent if self._target else None
+
+    def unwritable(self, cause: str) -> InputError:
+        return _unwritable(self._path, cause)
 
     def commit(self) -> None:
         if self._file.closed:
@@ -177,6 +197,9 @@ class Replacement:
         if self._scratch:
             self._scratch.unlink(missing_ok=True)
 
+    def _new_zip(self) -> "zlib._Compress | None":
+        return None if self._gzip_level is None else zlib.compressobj(self._gzip_level, wbits=_GZIP_FORMAT)
+
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
@@ -184,7 +207,7 @@ class Replacement:
         except OSError as error:
             if hasattr(self, "_file"):
                 self.discard()
-            raise _unwritable(self._path, error.strerror or str(error)) from error
+            raise self.unwritable(error.strerror or str(error)) from error
 
 
 def _scratch_beside(target: Path) -> Path:

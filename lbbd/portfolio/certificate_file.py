@@ -5,15 +5,17 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 
-from lbbd.certificate.checker import CertificateError, Checker
+from lbbd.certificate import CertificateError
+from lbbd.certificate.checker import Checker
 from lbbd.certificate.reading import read_conclusion, read_lines
 from lbbd.io.files import Replacement, StrPath, is_standard_output, is_stream
 from lbbd.model import InputError, Problem
+from lbbd.portfolio.spool import Spool
 from lbbd.run.incumbent import Incumbent
 
 logger = logging.getLogger("lbbd")
 
-_HEADER = b"lbbd-certificate 2\n"
+_HEADER = b"lbbd-certificate 3\n"
 _TRIAL_HINTS = 300_000
 """How much of an earlier certificate is checked: under a second's work, where all of it may take minutes."""
 
@@ -24,6 +26,7 @@ class CertificateFile:
             raise InputError("certificate: must be a file, as standard output is for the result")
         self._path = os.fspath(path)
         self._file = Replacement(path, gzip_level=1)  # the master waits while it is zipped
+        self.spool = Spool(self._file)
         self.write(_HEADER)
 
     def write(self, text: bytes) -> None:
@@ -35,6 +38,7 @@ class CertificateFile:
 
         If ``incumbent`` shows that the solve has left a gap, a better certificate stays in its place.
         """
+        self.spool.clear()
         if incumbent and bound is not None and self._earlier_one_stays(bound, incumbent):
             self._file.discard()
             return
@@ -43,6 +47,7 @@ class CertificateFile:
 
     def close(self) -> None:
         """Leave nothing behind of a certificate that was not concluded."""
+        self.spool.clear()
         self._file.discard()
 
     def _earlier_one_stays(self, bound: int, incumbent: Incumbent) -> bool:

@@ -7,13 +7,13 @@ from pathlib import Path
 import lbbd
 
 ROOT = Path(__file__).parents[2]
-HEADER = "lbbd-certificate 2"
+HEADER = "lbbd-certificate 3"
 HEAD_ON = ROOT / "instances" / "head_on.json"
 _MANUAL = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
-EXAMPLE, PRICES_EXAMPLE, OVERLOAD_EXAMPLE, QUEUE_EXAMPLE = (
+EXAMPLE, SCOPES_EXAMPLE, PRICES_EXAMPLE, OVERLOAD_EXAMPLE, QUEUE_EXAMPLE = (
     block.partition("```")[0] for block in _MANUAL.split("```text\n")[1:]
 )
-"""The manual's certificates: two of `HEAD_ON`, and two of three equal trains."""
+"""The manual's certificates: three of `HEAD_ON`, and two of three equal trains."""
 
 
 def certify(problem, path):

@@ -76,9 +76,14 @@ def test_bad_syntax_is_named_with_its_place(line, cause, check):
 
 
 def test_the_header_and_the_end_are_checked(check):
-    with pytest.raises(InputError, match="version 3, but this lbbd reads versions 1 to 2"):
-        check(b"lbbd-certificate 3\nb 0\n")
-    assert check(PLAIN.replace(b"certificate 2", b"certificate 1")).bound == 10
+    with pytest.raises(InputError, match="version 4, but this lbbd reads versions 1 to 3"):
+        check(b"lbbd-certificate 4\nb 0\n")
+    for version in (1, 2):
+        older = b"lbbd-certificate %d\n" % version
+        assert check(older + PLAIN.partition(b"\n")[2]).bound == 10
+        for line in (b"a 1 1\n", b"e\n"):
+            with pytest.raises(InputError, match=f"line 2: '.' needs version 3, but .* version {version}"):
+                check(older + line + b"b 0\n")
     with pytest.raises(InputError, match="line 2: 'p' needs version 2, but the first line says version 1"):
         check(b"lbbd-certificate 1\np 1\nb 0\n")
     with pytest.raises(InputError, match="not a certificate"):

@@ -110,3 +110,27 @@ def test_no_hint_cuts_off_a_schedule():
                 bounds.undo()
             deadlocks += world.deadlocks
     assert deadlocks > SEEDS
+
+
+def test_no_scope_cuts_off_a_schedule():
+    """A schedule that meets the open assumptions stays within the bounds, whatever scopes have ended."""
+    ended = 0
+    for seed in range(SEEDS):
+        problem, rng = random_problem(seed), random.Random(seed)
+        for solution in islice(schedules(problem), 1):
+            world = World(problem, solution)
+            world.define_at_random(rng)
+            checker, bounds = world.checker, world.checker.bounds
+            truth = world.truth | {-variable: -value for variable, value in world.truth.items()}
+            for _ in range(40):
+                side = rng.choice(list(bounds.value))
+                near = rng.choice([min(world.truth[abs(side)], 10**9), bounds.most[abs(side)]])
+                checker.check(Line(0, "a", [side, (near if side > 0 else -near) + rng.randint(-1, 2)], []))
+                checker.check(Line(0, "r", [], rng.choices(list(checker.rules), k=30 * bool(checker.rules))))
+                while checker.scopes and checker.is_refuted:
+                    checker.check(Line(0, "e", [], []))
+                    ended += 1
+                if all(truth[scope.assumption[0]] >= scope.assumption[1] for scope in checker.scopes):
+                    assert not checker.is_refuted, seed
+                    assert all(value <= truth[side] for side, value in bounds.value.items()), seed
+    assert ended > SEEDS
