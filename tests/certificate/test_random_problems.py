@@ -10,6 +10,8 @@ from contextlib import suppress
 import pytest
 
 from lbbd import CertificateError, InputError, check_certificate
+from lbbd.certificate.checker import Checker
+from lbbd.certificate.reading import Line, read_lines
 from tests.certificate.forgeries import certify, check, mutated, overclaiming, relaxed
 from tests.support.cases import OPTIMA, read_case
 from tests.support.exhaustive import optimum
@@ -30,6 +32,25 @@ def test_each_random_problem_is_certified(make, tmp_path):
         problem = make(seed)
         result, _ = certify(problem, tmp_path / "proof")
         assert check_certificate(problem, tmp_path / "proof").bound == result.bound == optimum(problem), seed
+
+
+def test_a_proof_holds_under_any_further_assumptions(tmp_path):
+    """The rules are monotone in the bounds, so a scope may assume more than its lines were found under."""
+    path, unrefuted = tmp_path / "proof", 0
+    for seed in range(SEEDS // 2):
+        problem, rng = random_problem(seed), random.Random(seed)
+        certify(problem, path)
+        *lines, _ = read_lines(str(path), progress=False)
+        for _ in range(10):
+            checker = Checker(problem)
+            for line in lines:
+                checker.check(line)
+                if line.kind != "g" and rng.random() < 0.1:
+                    side = rng.choice(list(checker.bounds.value))
+                    value = max(-checker.network.horizon, min(checker.bounds.value[side], 10**9))
+                    checker.check(Line(0, "a", [side, value + rng.randint(0, 3)], []))
+                unrefuted += line.kind == "l" and bool(checker.scopes) and not checker.is_refuted
+    assert unrefuted > SEEDS // 10
 
 
 def test_no_mutation_proves_more_than_the_optimum(tmp_path):

@@ -91,46 +91,47 @@ class World:
             self.deadlocks += bool(self.define("d", *(number for wait in waits for number in wait)))
 
 
-def test_no_hint_cuts_off_a_schedule():
-    deadlocks = 0
+def random_worlds():
     for seed in range(SEEDS):
         problem, rng = random_problem(seed), random.Random(seed)
         for solution in islice(schedules(problem), 2):
             world = World(problem, solution)
             world.define_at_random(rng)
-            bounds, rules, truth = world.checker.bounds, list(world.checker.rules.values()), world.truth
-            assert not world.checker.is_refuted
-            for share in (0.1, 0.4, 1):
-                for side in bounds.value:
-                    if rng.random() < share:
-                        bounds.tighten(side, truth[side] if side > 0 else -truth[-side])
-                for rule in rng.choices(rules, k=4 * len(rules)):
-                    rule()
-                assert all(bounds.value[v] <= truth[v] <= -bounds.value[-v] for v in bounds.most), seed
-                bounds.undo()
-            deadlocks += world.deadlocks
+            yield seed, rng, world
+
+
+def test_no_hint_cuts_off_a_schedule():
+    deadlocks = 0
+    for seed, rng, world in random_worlds():
+        bounds, rules, truth = world.checker.bounds, list(world.checker.rules.values()), world.truth
+        assert not world.checker.is_refuted
+        for share in (0.1, 0.4, 1):
+            for side in bounds.value:
+                if rng.random() < share:
+                    bounds.tighten(side, truth[side] if side > 0 else -truth[-side])
+            for rule in rng.choices(rules, k=4 * len(rules)):
+                rule()
+            assert all(bounds.value[v] <= truth[v] <= -bounds.value[-v] for v in bounds.most), seed
+            bounds.undo()
+        deadlocks += world.deadlocks
     assert deadlocks > SEEDS
 
 
 def test_no_scope_cuts_off_a_schedule():
     """A schedule that meets the open assumptions stays within the bounds, whatever scopes have ended."""
     ended = 0
-    for seed in range(SEEDS):
-        problem, rng = random_problem(seed), random.Random(seed)
-        for solution in islice(schedules(problem), 1):
-            world = World(problem, solution)
-            world.define_at_random(rng)
-            checker, bounds = world.checker, world.checker.bounds
-            truth = world.truth | {-variable: -value for variable, value in world.truth.items()}
-            for _ in range(40):
-                side = rng.choice(list(bounds.value))
-                near = rng.choice([min(world.truth[abs(side)], 10**9), bounds.most[abs(side)]])
-                checker.check(Line(0, "a", [side, (near if side > 0 else -near) + rng.randint(-1, 2)], []))
-                checker.check(Line(0, "r", [], rng.choices(list(checker.rules), k=30 * bool(checker.rules))))
-                while checker.scopes and checker.is_refuted:
-                    checker.check(Line(0, "e", [], []))
-                    ended += 1
-                if all(truth[scope.assumption[0]] >= scope.assumption[1] for scope in checker.scopes):
-                    assert not checker.is_refuted, seed
-                    assert all(value <= truth[side] for side, value in bounds.value.items()), seed
+    for seed, rng, world in random_worlds():
+        checker, bounds = world.checker, world.checker.bounds
+        truth = world.truth | {-variable: -value for variable, value in world.truth.items()}
+        for _ in range(40):
+            side = rng.choice(list(bounds.value))
+            near = rng.choice([min(world.truth[abs(side)], 10**9), bounds.most[abs(side)]])
+            checker.check(Line(0, "a", [side, (near if side > 0 else -near) + rng.randint(-1, 2)], []))
+            checker.check(Line(0, "r", [], rng.choices(list(checker.rules), k=30 * bool(checker.rules))))
+            while checker.scopes and checker.is_refuted:
+                checker.check(Line(0, "e", [], []))
+                ended += 1
+            if all(truth[scope.assumption[0]] >= scope.assumption[1] for scope in checker.scopes):
+                assert not checker.is_refuted, seed
+                assert all(value <= truth[side] for side, value in bounds.value.items()), seed
     assert ended > SEEDS
