@@ -1,11 +1,17 @@
+import gzip
 import json
+from collections import Counter
 
 import pytest
 
 import lbbd
-from experiments.harder import ddd, jobshop, make
+from experiments.harder import closure, ddd, jobshop, make, queues
+from lbbd.bench.planning.sweep import Sweep, runs_of
 from lbbd.cli import main
+from lbbd.io.library import best_known
+from lbbd.structure.closures import closures
 from tests.bench.helpers import saved_rows, write_instance
+from tests.harder import test_deadlock, test_station
 from tests.support.exhaustive import optimum
 
 # Train 1 is 20 late. The other stops for 5, and is on time if it can have the track first.
@@ -55,6 +61,52 @@ def test_smi_is_repeated(tmp_path, monkeypatch):
     (double, twice), (triple, thrice) = next(made := make.repeated_smi()), next(made)
     assert (double, triple, len(thrice.trains)) == ("smi_close_0_x2", "smi_close_0_x3", 3)
     assert thrice.trains[:2] == twice.trains and twice.trains[1][0].start_lb == 4700
+
+
+def test_a_closure_takes_the_busy_track_that_cannot_be_avoided():
+    builder = lbbd.Builder()
+    for number in range(10):
+        train = builder.train(str(number), start=1000 * number)
+        train.section(["main", "siding"], 30)
+        train.section("line", 60)
+        train.section(f"branch {number % 2}", 60)
+    problem = builder.build()
+    found = {
+        each for seed in range(20) for each in closures(closure.close_busy_track(problem, 500, seed)).values()
+    }
+    assert found == {("line", start, start + 500) for start in (2030, 3030, 4030)}
+
+
+def test_the_queues():
+    assert optimum(queues.by_end_times(3)) == 60 + 120 + 180
+    too_many = queues.one_too_many(3)
+    assert optimum(too_many) is None and optimum(lbbd.select_trains(too_many, [0, 1])) == 0
+
+
+def test_each_set_is_named_and_swept(sources, tmp_path, monkeypatch, pytestconfig):
+    builder = lbbd.Builder()
+    builder.train("local").section("line", 60)
+    (tmp_path / "problems").mkdir()
+    for name in best_known():
+        lbbd.write_problem(builder.build(), tmp_path / "problems" / f"{name}.json")
+    monkeypatch.setenv("DISPLIB_DIR", str(tmp_path))
+    station, question = tmp_path / "t020-01.dzn.gz", tmp_path / "instance7.json"
+    station.write_bytes(
+        gzip.compress(test_station.source(("pass", 0, 0, [test_station.passing(3)])).encode())
+    )
+    question.write_text(test_deadlock.meeting(10, 10))
+    more = ["--smi", "--closure", "--queue", "--station", str(station), "--deadlock", str(question)]
+    assert make.main([*sources, *more]) == 0
+
+    sweep = Sweep.from_toml(pytestconfig.rootpath / "experiments/harder/sweep.toml", instances=sources[0])
+    runs = [(run.instance.name, run.setting.name) for run in runs_of(sweep)]
+    by_lbbd = [name for name, setting in runs if setting.startswith("lbbd")]
+    assert sorted(by_lbbd) == sorted(
+        path.name.removesuffix(".json.gz") for path in (tmp_path / "made").iterdir()
+    )
+    assert {"station_t020-01", "deadlock_7", "closure_swi_3_2h", "smi_close_6_x5", "queue_10"} <= set(by_lbbd)
+    by_cpsat = Counter(name.split("_")[0] for name, setting in runs if setting.startswith("cpsat"))
+    assert by_cpsat == {"smi": 21, "closure": 16, "station": 1, "deadlock": 1}
 
 
 @pytest.fixture
