@@ -2,8 +2,10 @@
 
 Usage: python experiments/keep_records.py FOLDER
        python experiments/keep_records.py INSTANCE CERTIFICATE COMMAND
+       python experiments/keep_records.py INSTANCE RESULT SCHEDULE COMMAND
 
-The first form reads a sweep. The second checks a certificate, and keeps its bound with its command.
+The first form reads a sweep. The second checks a certificate, and keeps its bound with its command. The third
+reads one solve: RESULT holds what ``lbbd solve --json`` printed, and SCHEDULE is its ``-o``.
 """
 
 import csv
@@ -28,30 +30,43 @@ def keep_records(sweep: Path, folder: Path = RECORDS) -> None:
     """Keep lbbd's new records in a folder, and list them in its ``records.csv`` and ``bounds.csv``."""
     runs = load_results(sweep)
     runs = runs[runs["settings"].map(_has_command)]
-    table = folder / "records.csv"
-    records = _read_table(table)
     for run in runs.dropna(subset="objective").itertuples():
-        name = run.instance
         # Outside the library the best known value is the best of these runs, so none is below it.
-        if run.objective >= run.best_known:
-            continue
-        if name in records and run.objective >= int(records[name]["objective"]):
-            continue
-        solution = lbbd.read_solution(sweep / run.solution)
-        cost = lbbd.verify(lbbd.read_problem(name), solution)
-        folder.mkdir(exist_ok=True)
-        lbbd.write_solution(solution, folder / f"{name}.json.gz")
-        values = [1, name, cost, run.best_known, command(name, run.settings, run.seed)]
-        records[name] = dict(zip(FIELDS, values, strict=True))
-        _write_table(table, records)  # at once, so that it agrees with the files if a later run is refused
+        if run.objective < run.best_known:
+            solve = command(run.instance, run.settings, run.seed)
+            keep_schedule(folder, run.instance, lbbd.read_solution(sweep / run.solution), solve)
     for run in runs.dropna(subset="bound").itertuples():
         solve = command(run.instance, run.settings, run.seed)
         keep_bound(folder / "bounds.csv", run.instance, int(run.bound), solve)
 
 
+def keep_solve(name: str, result: Path, schedule: Path, solve: str, folder: Path = RECORDS) -> None:
+    if name not in best_known():
+        raise lbbd.InputError(f"{name}: expected the name of a library instance")
+    printed, solution = json.loads(result.read_text()), lbbd.read_solution(schedule)
+    # The result does not name its instance. Only the schedule's cost ties the bound to it.
+    if (cost := lbbd.verify(lbbd.read_problem(name), solution)) != printed["objective"]:
+        raise lbbd.InputError(
+            f"{result}: its objective is {printed['objective']}, but {schedule} costs {cost}"
+        )
+    keep_schedule(folder, name, solution, solve)
+    keep_bound(folder / "bounds.csv", name, printed["bound"], solve)
+
+
 def keep_certified(name: str, certificate: Path, solve: str, folder: Path = RECORDS) -> None:
     if bound := lbbd.check_certificate(lbbd.read_problem(name), certificate).bound:
         keep_bound(folder / "certified_bounds.csv", name, bound, solve)
+
+
+def keep_schedule(folder: Path, name: str, solution: lbbd.Solution, solve: str) -> None:
+    table = folder / "records.csv"
+    published, records = best_known()[name].best_known, _read_table(table)
+    cost = lbbd.verify(lbbd.read_problem(name), solution)
+    if cost < min(published, int(records.get(name, {}).get("objective", published))):
+        folder.mkdir(exist_ok=True)
+        lbbd.write_solution(solution, folder / f"{name}.json.gz")
+        records[name] = dict(zip(FIELDS, [1, name, cost, published, solve], strict=True))
+        _write_table(table, records)
 
 
 def keep_bound(table: Path, name: str, bound: int, solve: str) -> None:
@@ -104,5 +119,7 @@ if __name__ == "__main__":
             keep_records(Path(sweep))
         case [name, certificate, solve]:
             keep_certified(name, Path(certificate), solve)
+        case [name, result, schedule, solve]:
+            keep_solve(name, Path(result), Path(schedule), solve)
         case _:
             sys.exit(__doc__)

@@ -1,6 +1,7 @@
 """Our schedules and bounds that beat the published ones."""
 
 import csv
+import json
 import shlex
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import lbbd
-from experiments.keep_records import command, keep_bound, keep_certified, keep_records
+from experiments.keep_records import command, keep_bound, keep_certified, keep_records, keep_solve
 from lbbd.io.library import best_known
 from tests.bench.helpers import row, write_instance, write_rows
 
@@ -86,6 +87,25 @@ def test_only_a_new_record_of_lbbd_is_kept_with_its_command(tmp_path, monkeypatc
     )
     assert (kept / "records.csv").read_text().splitlines()[1:] == [f"1,wab_small_1,20,{published},{solve}"]
     assert lbbd.read_solution(kept / "wab_small_1.json.gz") == arriving_at(20)
+
+
+def test_a_single_solve_is_kept_only_with_its_own_schedule(tmp_path, monkeypatch):
+    write_instance(tmp_path / "problems" / "wab_small_1.json")
+    monkeypatch.setenv("DISPLIB_DIR", str(tmp_path))
+    kept, published = tmp_path / "records", best_known()["wab_small_1"]
+    best, result, schedule = published.best_known - 1, tmp_path / "result.json", tmp_path / "found.json"
+    result.write_text(json.dumps({"objective": best, "bound": best}))
+
+    lbbd.write_solution(arriving_at(20), schedule)
+    with pytest.raises(lbbd.InputError, match=r"found\.json costs 20"):
+        keep_solve("wab_small_1", result, schedule, "solve", kept)
+    assert not kept.exists()
+
+    lbbd.write_solution(arriving_at(best), schedule)
+    keep_solve("wab_small_1", result, schedule, "solve", kept)
+    for table, old in [("records.csv", published.best_known), ("bounds.csv", published.best_bound)]:
+        assert (kept / table).read_text().splitlines()[1:] == [f"1,wab_small_1,{best},{old},solve"]
+    assert lbbd.read_solution(kept / "wab_small_1.json.gz") == arriving_at(best)
 
 
 def test_the_command_of_a_run_with_switches_and_a_warm_start_works(tmp_path):
