@@ -146,7 +146,7 @@ def solve(
             cuts=generators,
             on_candidate=notifier.on_candidate,
         )
-        printer = ProgressPrinter(incumbent, statistics) if progress else None
+        printer = ProgressPrinter(incumbent, statistics, portfolio.describe_round) if progress else None
         return _run(portfolio, incumbent, statistics, start, printer)
 
 

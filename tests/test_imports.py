@@ -22,7 +22,7 @@ LAYERS = {
     "lbbd": [
         {"model", "kernels", "imports"},
         {"structure"},
-        {"io", "backends", "certificate", "run.diagnosis", "run.groups", "run.solvers"},
+        {"io", "backends", "certificate", "run.diagnosis", "run.groups", "run.snapshot", "run.solvers"},
         {"run.result", "run.settings"},
         {"run.strategy"},
         {"run.incumbent", "run.interrupts", "run.sharing", "run.options"},
@@ -62,6 +62,7 @@ LAYERS = {
         {"loop"},
         {"master"},
         {"groups"},
+        {"cubes"},
         {"solver"},
         {"warm_up"},
         {"__init__"},

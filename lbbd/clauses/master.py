@@ -12,12 +12,13 @@ from lbbd.clauses.groups.focus import focus_on_group, queue_everything, return_t
 from lbbd.clauses.loop import find_schedule
 from lbbd.clauses.restricting import add_facts
 from lbbd.clauses.rules.queues import Queues
-from lbbd.clauses.state.literals import LOWER_SIDES, UPPER_SIDES, lower_side, truth
+from lbbd.clauses.state.literals import LOWER_SIDES, UPPER_SIDES, is_upper, lower_side, truth, upper_side, variable_of
 from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits, list_nodes
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
 from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
 from lbbd.clauses.state.variables import fill_variables
 from lbbd.clauses.tuning import TUNING
+from lbbd.kernels.structs import Table
 from lbbd.model import Event, Problem
 from lbbd.model.collector import without_collections
 from lbbd.model.limits import horizon
@@ -108,6 +109,21 @@ class Master:
         twin.state.is_certifying = False
         return twin
 
+    def write_to(self, write: Callable[[bytes], object] | None) -> None:
+        """Let a copy write the lines that would follow those of its original."""
+        self._write, self.state.is_certifying = write, write is not None
+        self._make_room()
+
+    def assumption_line(self, side: int, at_least: int) -> bytes:
+        """Return the line of a certificate that opens the scope of a literal."""
+        number = int(self.state.variables[variable_of(side)].number)
+        return _line("a", [-number if is_upper(side) else number, at_least])
+
+    @property
+    def size(self) -> int:
+        """The bytes that a copy takes."""
+        return sum(table.array.nbytes for table in vars(self.state).values() if isinstance(table, Table))
+
     @cached_property
     def index_of(self) -> list[list[int]]:
         """For each operation of each train, its number in the tables."""
@@ -178,7 +194,6 @@ class Master:
         bound = min(queue.bound, self.most(cost) + 1)
         self.add_facts([(lower_side(cost), bound)])
         queues.try_first(queue)
-        s.written_facts = s.trail.length  # No hint gives this fact, but a line of its own.
         if self._write is not None:
             name = s.variables.array["number"]
             terms = [
@@ -192,7 +207,10 @@ class Master:
         self._flush()
 
     def add_facts(self, literals: Sequence[tuple[int, int]]) -> None:
-        """Make literals true for good. All that follows holds only for the schedules in which they are."""
+        """Make literals true for good. All that follows holds only for the schedules in which they are.
+
+        No hint gives them, so a certificate needs a line of its own for each.
+        """
         s = self.state
         self.return_to_root()
         s.trail.reserve(s.trail.length + len(literals))
@@ -200,6 +218,7 @@ class Master:
         sides, values = np.array(literals, np.int64).reshape(-1, 2).T
         s.learned.fill(len(literals), side=sides, at_least=values)
         self.is_refuted |= not add_facts(s)
+        s.written_facts = s.trail.length
         self._make_room()
 
     def restrict(self, restriction: Restriction) -> None:
@@ -239,6 +258,11 @@ class Master:
         """At the root, this is a bound for every schedule of the whole problem."""
         return int(self.state.value[lower_side(cost)])
 
+    def is_open(self, precedence: int) -> bool:
+        return not any(
+            self.state.value[side] >= truth(side) for side in (lower_side(precedence), upper_side(precedence))
+        )
+
     def most(self, cost: int) -> int:
         return int(self.state.sides[lower_side(cost)].latest)
 
@@ -274,7 +298,7 @@ class Master:
             make_room(self.state)
 
     def _flush(self) -> None:
-        if self._write is not None:
+        if self._write is not None and self.state.text.length:
             self._write(self.state.text.array.tobytes())
             self.state.text.length = 0
 

@@ -1,7 +1,17 @@
 """Runs the clause-learning master in short steps, on a thread that the caller owns."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 
+from contextlib import nullcontext
+
+from lbbd.clauses.cubes.crew import Crew, Hand
+from lbbd.clauses.cubes.round import Round, Spool
+from lbbd.clauses.cubes.saving import restore_round, save_round
+from lbbd.clauses.groups.effort import Effort
+from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
+from lbbd.clauses.state.tables import State
+from lbbd.run.snapshot import SavedTree, Snapshot
 from lbbd.clauses.groups.forest import SOURCE, Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree, first_groups
@@ -15,6 +25,9 @@ from lbbd.run.sharing import Shares
 from lbbd.run.strategy import Strategy
 from lbbd.structure.pools import TrackPools
 
+_NAP = 0.002
+"""Seconds to wait while other threads hold all the open cubes."""
+
 
 class ClauseSolver:
     """Gives an incumbent bounds and schedules, and uses its schedule. Nothing in it depends on a clock.
@@ -25,6 +38,10 @@ class ClauseSolver:
         Whether to leave the first tree, which merges without trials, to another thread.
     write
         Takes the lines of a certificate.
+    spool
+        Holds the lines of cubes for it. A certificate without one has no cubes.
+    snapshot
+        The state to go on from.
     """
 
     def __init__(
@@ -34,15 +51,24 @@ class ClauseSolver:
         *,
         only_trials: bool = False,
         write: Callable[[bytes], object] | None = None,
+        spool: Spool | None = None,
+        snapshot: Snapshot | None = None,
     ) -> None:
         self._incumbent, self._only_trials = incumbent, only_trials
         self._strategy = strategy = strategy or Strategy()
         self._masters: list[Master] = []
         self._master = self._new_master(write)
-        self._forest = forest = Forest(self._master, incumbent)
+        self.crew = crew = Crew(self._master, incumbent, spool)
+        self._hand = Hand(crew)
+        has_cubes = strategy.settings.cubes and not only_trials and (write is None or spool is not None)
+        self._forest = forest = Forest(
+            self._master, incumbent, crew.open_round if has_cubes else None, crew.ahead
+        )
         leaves, tied = first_groups(forest, incumbent.restriction, strategy.settings)
         self._together = [*tied, *strategy.groups]
         self._trees = {"direct": Tree(forest, leaves), "trials": Tree(forest, leaves)}
+        if snapshot is not None:
+            self._restore(snapshot)
         trials = max(1, strategy.settings.trials // (2 if only_trials else 1))
         self._tasks = {
             "direct": self._grow(self._trees["direct"], 1),
@@ -55,18 +81,23 @@ class ClauseSolver:
         self.bound, self._witnesses = 0, leaves
         self._aside: frozenset[int] = frozenset()
         self._aside_tree = Tree(forest, [])
+        self._publish()
 
     @property
     def work(self) -> int:
-        return sum(master.state.work for master in self._masters)
+        return sum(each.work for each in self._counters)
 
     @property
     def failures(self) -> int:
-        return sum(master.state.failures for master in self._masters)
+        return sum(each.failures for each in self._counters)
 
     @property
     def decisions(self) -> int:
-        return sum(master.state.decisions for master in self._masters)
+        return sum(each.decisions for each in self._counters)
+
+    @property
+    def _counters(self) -> list[State | Effort]:
+        return [*(master.state for master in self._masters), *self.crew.efforts]
 
     def step(self, *, dives: bool) -> None:
         """Work for a few hundredths of a second, or until the incumbent says stop.
@@ -76,9 +107,12 @@ class ClauseSolver:
         incumbent, limit = self._incumbent, self.work + TUNING.work_per_stretch
         if not incumbent.problem.trains:
             incumbent.offer(())
+        if self.crew.round is not None:
+            self._step_round(self.crew.round)
+            return
         name = self._shares.next(self._weights(dives))
         try:
-            while self.work < limit and not incumbent.should_stop():
+            while self.work < limit and self.crew.round is None and not incumbent.should_stop():
                 next(self._tasks[name])
                 self._publish()
         except StopIteration:
@@ -86,6 +120,21 @@ class ClauseSolver:
             self._publish()
         except NoScheduleError as proof:
             incumbent.prove_infeasible(sorted(proof.trains), SOURCE)
+
+    def snapshot(self) -> Snapshot:
+        """Return the state of the proof. No step may be under way, but other threads may work on cubes."""
+        round, trees = self.crew.round, self._trees.values()
+        tops = [group for tree in trees for group in (*tree.groups, *tree.merges)]
+        numbers = GroupNumbers([*tops, round.group] if round else tops)
+        # The round's cap rests on its group's plan, which a cube may change at any time.
+        with round.lock if round else nullcontext():
+            saved_round = save_round(round, numbers) if round else None
+            groups = numbers.saved(self._master)
+        saved_trees = [
+            SavedTree(*(tuple(numbers.of[group] for group in each) for each in (tree.groups, tree.merges)))
+            for tree in trees
+        ]
+        return Snapshot(groups, tuple(saved_trees), saved_round)
 
     def groups(self) -> list[Group]:
         """Return the partition behind `bound`. Its groups may have risen since, and raise that now."""
@@ -128,6 +177,24 @@ class ClauseSolver:
     def _numbers(self, groups: Sequence[GroupState]) -> list[int]:
         numbers = self._master.state.variables.array["number"]
         return [int(numbers[group.cost]) for group in groups if group.bound]
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        groups = restore_groups(self._forest, snapshot.groups)
+        for name, saved in zip(self._trees, snapshot.trees, strict=False):
+            self._trees[name] = restore_tree(self._forest, saved, groups)
+        if snapshot.round is not None:
+            self.crew.round = restore_round(self._master, self._incumbent, snapshot.round, groups)
+
+    def _step_round(self, round: Round) -> None:
+        """Work on its cubes like any other thread. The tasks wait, so the one that opened it pays for it."""
+        round.review_cap(self._forest.plans)
+        if round.is_over:
+            self.crew.conclude_round(round)
+            for tree in (*self._trees.values(), self._aside_tree):
+                tree.add_up()
+            self._publish()
+        elif not self._hand.step():
+            time.sleep(_NAP)
 
     def _new_master(self, write: Callable[[bytes], object] | None = None) -> Master:
         problem, restriction = self._incumbent.problem, self._incumbent.restriction
@@ -182,9 +249,17 @@ class ClauseSolver:
             weights["completing"] = TUNING.completing
         if dives and cost is None:
             weights["diving"] = 1.0
+        if self.crew.cubes and not self._only_trials:
+            weights = self._with_a_leader(weights)
         if self._aside:
             weights["aside"] = TUNING.aside
         return {name: weight for name, weight in weights.items() if name in self._tasks}
+
+    def _with_a_leader(self, weights: dict[str, float]) -> dict[str, float]:
+        """Two trees that both need cubes would each do the whole proof. So the one ahead goes on nearly alone."""
+        trees = [name for name in self._trees if name in weights]
+        leader = max(trees, key=lambda name: self._trees[name].bound)
+        return {name: 1.0 if name == leader else TUNING.beside_cubes * min(1.0, weight) for name, weight in weights.items()}
 
     def _best_groups(self) -> list[GroupState]:
         return max(self._trees.values(), key=lambda tree: tree.bound).groups

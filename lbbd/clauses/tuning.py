@@ -61,6 +61,42 @@ class Tuning:
     unsolved: float = 0.5
     """A merge's gain counts for only this share until the merge is solved."""
 
+    # Cubes
+    work_before_cubes: int = 20_000_000
+    """A group that has taken so much work goes on in rounds of cubes."""
+    work_per_cube: int = 2_000_000
+    """A cube that is not refuted with so much work is split."""
+    work_per_part: int = 1_000_000
+    """Before that, each large part of the group gets so much to raise its bound in the cube."""
+    part_step: float = 0.003
+    """A part's first cap lies this share of what it is known to lose above its bound. Each next step doubles."""
+    least_part: float = 0.2
+    """A part with at most this share of the group's trains gains too little to be raised."""
+    largest_part: float = 1.0
+    """A part with more than this share is nearly as hard as the group, so its own parts are raised instead."""
+    voters: int = 30
+    """After each stretch, so many of the most active precedences get a vote for the split."""
+    memory_for_cubes: int = 400 << 20
+    """The bytes, for each thread, that the masters of waiting cubes may take. Beyond it no cube is split."""
+
+    # The caps of rounds
+    first_round_step: float = 0.03
+    """The first two caps lie this share of what the group is known to lose above its bound."""
+    round_growth: float = 4.0
+    """Each later round is to take so many times the work of the last."""
+    last_round_step: float = 1.5
+    """What `last_step` is for rounds."""
+    round_patience: float = 30.0
+    """After so many times the work of the longest round so far, a cap may have been far too high."""
+    hopeless_share: float = 0.75
+    """It is lowered if more than this share of the round is then still left."""
+
+    # Merges on other threads
+    work_before_ahead: int = 500_000
+    """A merge must have taken so much work before the next ones are left to another thread."""
+    copy_work_per_byte: float = 0.05
+    """It must also have taken as long as a copy of the master does."""
+
     # Neighbourhoods
     work_per_move: int = 400_000
     """The work for one neighbourhood. Their size adapts to it, and many small ones beat a few large ones."""
@@ -82,6 +118,8 @@ class Tuning:
     """A proof is in reach while the bound is at least this share of the incumbent. Else only trials pay."""
     completing: float = 0.2
     """The weight of the task that makes the groups' plans fit together, against 1 for the direct tree."""
+    beside_cubes: float = 0.05
+    """Once a tree needs cubes, the other tasks keep this share of their weights. They use only one thread."""
     aside: float = 4.0
     """The weight of the few trains that prices have set aside. Their tree is soon done, and adds most."""
     longest_dive: int = 2_000_000

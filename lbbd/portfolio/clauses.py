@@ -49,6 +49,14 @@ class ClauseMasters(Member):
         """The master that writes the certificate, and takes the trains that prices set aside."""
         return self._solvers[0]
 
+    def describe_round(self) -> str:
+        """Say how much is left of the open round of cubes, if there is one."""
+        round = self.first.crew.round if self.has_first else None
+        if round is None:
+            return ""
+        rise = round.cap + 1 - round.group.bound
+        return f"{round.share_left:.1%} left of a round that adds {rise} to {len(round.group.trains)} trains"
+
     def partitions(self) -> list[list[Group]]:
         return [solver.groups() for solver in self._solvers.values()]
 
@@ -56,17 +64,24 @@ class ClauseMasters(Member):
         if worker not in self._solvers:
             from lbbd.clauses.solver import ClauseSolver
 
-            write = self._certificate.write if self._certificate else None
+            write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
             self._solvers[worker] = ClauseSolver(
-                self._incumbent, self._strategy, only_trials=worker > 0, write=write
+                self._incumbent, self._strategy, only_trials=worker > 0, write=write, spool=spool
             )
             self.started_at = self.started_at or self._incumbent.elapsed
         self._solvers[worker].step(dives=worker == 0 and self.is_without_search())
+        self._count()
+        return True
+
+    def finish(self) -> None:
+        self._count()  # Other threads may have worked on cubes since the last step.
+
+    def _count(self) -> None:
         solvers = list(self._solvers.values())
         self._statistics.failures = sum(solver.failures for solver in solvers)
         self._statistics.decisions = sum(solver.decisions for solver in solvers)
         self._statistics.work = sum(solver.work for solver in solvers)
-        return True
+        self._statistics.cubes = sum(solver.crew.cubes for solver in solvers)
 
     def _release(self, worker: int) -> None:
         if worker > 0:  # The result may rest on the groups of the first.

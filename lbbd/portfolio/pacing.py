@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from lbbd.portfolio.neighbourhoods import NEIGHBOURHOODS
 from lbbd.run.incumbent import Incumbent
-from lbbd.run.solvers import BENDERS, SEARCH
+from lbbd.run.solvers import BENDERS, CLAUSES, SEARCH
 
 _SMALL_PROBLEM = 2500
 """Operations. A master often proves such a problem in less time than it takes to load the search."""
@@ -23,6 +24,10 @@ _BENDERS_IN_REACH = 0.6
 """The same for the MILP master."""
 _NOTABLE_RISE = 0.03
 """A bound that has risen by this share of the cost in the last half of the time is still making progress."""
+_SHORTEST_PATIENCE, _LONGEST_PATIENCE = 2.0, 20.0
+"""Seconds without a better schedule after which the search begins to give way: more if the last came late."""
+_LEAST_SHARE = 0.03
+"""What a solver that has given way keeps of its thread, as it may yet have luck."""
 _FALLBACK_SECONDS = 5.0
 """Without a schedule by then, or by half the time limit, take the fallback. It is poor, so not sooner."""
 _FALLBACK_STEPS = 100
@@ -59,6 +64,28 @@ class Pacing:
         shares = {name: (1 - search) * weight / sum(provers.values()) for name, weight in provers.items()}
         return shares | ({SEARCH: search} if search else {})
 
+    def shares_beside_assisting(self, weights: Mapping[str, float]) -> dict[str, float]:
+        """Return what a thread's own solvers keep of it while the first master has work for it.
+
+        They keep all while a proof is out of reach. Then the search keeps its time only while it improves.
+        """
+        total = sum(weights.values())
+        if not self._is_in_reach():
+            return {name: weight / total for name, weight in weights.items()}
+        kept = {SEARCH: self._freshness(), NEIGHBOURHOODS: self._freshness(), CLAUSES: _LEAST_SHARE}
+        return {name: kept.get(name, 1.0) * weight / total for name, weight in weights.items()}
+
+    def _is_in_reach(self) -> bool:
+        cost = self._incumbent.cost
+        return cost is not None and self._incumbent.bound >= _CLAUSES_IN_REACH * cost
+
+    def _freshness(self) -> float:
+        """Return 1 while the schedule is new, and less the longer it has stood."""
+        incumbent = self._incumbent
+        patience = min(_LONGEST_PATIENCE, _SHORTEST_PATIENCE + incumbent.improved_at / 2)
+        age = max(patience, incumbent.elapsed - incumbent.improved_at)
+        return max(_LEAST_SHARE, (patience / age) ** 2)
+
     def _search_beside_benders(self) -> float:
         """The MILP master keeps little where it makes no progress.
 
@@ -78,12 +105,12 @@ class Pacing:
         """The search gives way when a proof is in reach."""
         incumbent = self._incumbent
         cost, age = incumbent.cost, incumbent.elapsed - master_started_at
-        is_in_reach = cost is not None and incumbent.bound >= _CLAUSES_IN_REACH * cost
+        is_in_reach = self._is_in_reach()
         if not self._is_alone:
             return 0.0 if cost is None or is_in_reach or age < _OPENING else 0.3
         if cost is None:
             return 0.5 if self.is_small else 0.9
-        return 0.2 if is_in_reach else 0.6
+        return max(_LEAST_SHARE, 0.2 * self._freshness()) if is_in_reach else 0.6
 
     def _is_promising(self, cost: int) -> bool:
         incumbent, half = self._incumbent, self._incumbent.elapsed / 2

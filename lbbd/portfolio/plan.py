@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from lbbd.kernels.compilation import Kernels
+from lbbd.portfolio.assisting import ASSISTING, Assistants
 from lbbd.portfolio.clauses import ClauseMasters
 from lbbd.portfolio.fallback import one_after_another
 from lbbd.portfolio.infeasibility import explain_infeasibility, prove_by_clauses
@@ -30,7 +31,7 @@ _MOST_THREADS_ON_FEW_CORES = 8
 """Threads beyond the cores add no speed, and a solve can only end once each has finished its step."""
 
 Seats = dict[str, int]
-"""The solvers of one thread, each with the number of its worker there."""
+"""The solvers of one thread, each with the number of its worker there. One without any only assists."""
 Task = Callable[[], object]
 
 
@@ -43,11 +44,13 @@ def seats_by_thread(options: Options) -> list[Seats]:
         masters = max(0, min(1 if options.certificate else 2, threads - kept_for_others))
     first = {name: 0 for name in solvers if name != CLAUSES or not masters}
     searchers = range(1, threads - masters) if SEARCH in solvers else ()
-    return [
+    seats = [
         *([first] if first else []),
         *({CLAUSES: worker} for worker in range(masters)),
         *({SEARCH: worker} for worker in searchers),
     ]
+    assistants = threads - len(seats) if CLAUSES in solvers else 0
+    return [*seats, *({} for _ in range(assistants))]
 
 
 class Portfolio:
@@ -75,6 +78,7 @@ class Portfolio:
         self._milp = MilpSolvers(shared) if {BENDERS, MILP} & set(choice.may_run) else None
         self._pacing = Pacing(shared.incumbent, is_alone=search is not None and search.workers == 1)
         self._neighbourhoods = Neighbourhoods(shared.incumbent, shared.options.seed, shared.strategy)
+        self._assistants = Assistants(self._clauses) if self._clauses else None
         self._has_tried_fallback = self._has_fallen_back = False
 
     @property
@@ -95,7 +99,7 @@ class Portfolio:
         needed: list[Task] = []
         spare: list[Task] = []
         for seats in self._threads:
-            (spare if any(seats.values()) else needed).append(partial(self._run_thread, seats))
+            (spare if any(seats.values()) or not seats else needed).append(partial(self._run_thread, seats))
         return needed, spare
 
     def finish(self) -> None:
@@ -150,6 +154,9 @@ class Portfolio:
             return None
         return incumbent.bound_source or (MILP if MILP in self._choice.solvers else BENDERS)
 
+    def describe_round(self) -> str:
+        return self._clauses.describe_round() if self._clauses else ""
+
     def end_certificate(self) -> None:
         """Conclude with the bound of clause learning, or with that of the prices if it is the best."""
         incumbent, file = self._incumbent, self._certificate
@@ -183,9 +190,22 @@ class Portfolio:
         }
         steps[FALLBACK] = lambda: self._fall_back(should_stop=lambda: self._incumbent.is_stopped)
         steps[NEIGHBOURHOODS] = lambda: self._neighbourhoods.step(seats[SEARCH])
-        turns = Turns(self._incumbent, steps, partial(self._weights, seats), self._is_repeatable)
+        if self._assistants:
+            steps[ASSISTING] = self._assistants.step
+        turns = Turns(self._incumbent, steps, partial(self._weights_with_assisting, seats), self._is_repeatable)
         if turns.run() and self._milp:
             self._milp.decompose(pause=turns.pause, **self._hooks)
+
+    def _weights_with_assisting(self, seats: Seats) -> dict[str, float] | None:
+        """Any thread but the first master's assists that master with the time that its solvers can spare."""
+        weights, assistants = self._weights(seats), self._assistants
+        if assistants is None or assistants.is_over or seats.get(CLAUSES) == 0:
+            return weights
+        own = self._pacing.shares_beside_assisting(weights or {})
+        spare = 1 - sum(own.values())
+        if spare > 0 and assistants.has_work():
+            return own | {ASSISTING: spare}
+        return weights or {}
 
     def _weights(self, seats: Seats) -> dict[str, float] | None:
         """Return the shares of a thread's solvers that can run now, or None if all have ended."""

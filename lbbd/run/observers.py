@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -83,8 +83,8 @@ class Notifier:
 class ProgressPrinter:
     """Prints a line when the cost or the bound has changed, and now and then when neither has."""
 
-    def __init__(self, incumbent: Incumbent, statistics: Statistics) -> None:
-        self._incumbent, self._statistics = incumbent, statistics
+    def __init__(self, incumbent: Incumbent, statistics: Statistics, remark: Callable[[], str] = str) -> None:
+        self._incumbent, self._statistics, self._remark = incumbent, statistics, remark
         self._printed_at = 0.0
         self._printed: tuple[int | None, int] = (None, 0)
         _show(f"{'time':>8} {'cost':>12} {'bound':>12} {'gap':>7}  cuts")
@@ -99,8 +99,9 @@ class ProgressPrinter:
         self._printed_at = self._incumbent.elapsed
         gap = "-" if cost is None else format_gap((cost - bound) / max(1, cost))
         statistics = self._statistics
-        counts = {"decisions": statistics.decisions, "failures": statistics.failures, **statistics.cuts}
-        cuts = ", ".join(f"{name} {count}" for name, count in counts.items() if count)
+        counts = {"decisions": statistics.decisions, "failures": statistics.failures, "cubes": statistics.cubes}
+        parts = [f"{name} {count}" for name, count in (counts | statistics.cuts).items() if count]
+        cuts = ", ".join(filter(None, [*parts, self._remark()]))
         line = f"{self._printed_at:7.1f}s {'-' if cost is None else cost:>12} {bound:>12} {gap:>7}  {cuts}"
         _show(line.rstrip())
 

@@ -58,6 +58,7 @@ class Statistics:
     decisions: int = 0
     failures: int = 0
     work: int = 0
+    cubes: int = 0
 
     def count(self, name: str, cuts: int, seconds: float = 0.0) -> None:
         self.cuts[name] = self.cuts.get(name, 0) + cuts

@@ -72,6 +72,8 @@ class Settings:
     train_priorities, resource_priorities
         A whole number for some trains, by index or name, and some resources. A conflict has those of its
         trains and its resource, added up, and the highest is decided first. They are kept as pairs.
+    cubes
+        Whether a long refutation is split into cubes, which all threads can work on.
     """
 
     # Defaults must be plain values: a pickle from before a field finds it on the class.
@@ -103,6 +105,7 @@ class Settings:
     phase_saving: bool = True
     train_priorities: Priorities = ()
     resource_priorities: Priorities = ()
+    cubes: bool = True
 
     def __post_init__(self) -> None:
         for field in fields(self):

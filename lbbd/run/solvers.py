@@ -74,6 +74,7 @@ READERS: dict[str, set[str]] = {
     "settings.phase_saving": {CLAUSES},
     "settings.train_priorities": {CLAUSES},
     "settings.resource_priorities": {CLAUSES},
+    "settings.cubes": {CLAUSES},
 }
 """The solvers that read each option. Those of every solve, such as ``time_limit``, are not listed."""
 

@@ -6,6 +6,7 @@ import random
 import lbbd.clauses.master
 import lbbd.clauses.state.network
 from lbbd.clauses.solver import ClauseSolver
+from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
 from lbbd.run.incumbent import Incumbent
 from tests.support.pooled_problems import pooled_problem
@@ -51,6 +52,27 @@ def look_for_queues_at_once(patch):
         return find(master, trains, cost, cap)
 
     patch.setattr(lbbd.clauses.master.Master, "find", eager)
+
+
+def force_cubes(patch, seed=0):
+    """Split every group that has a plan, after a few steps of the kernel, so that tiny problems have cubes."""
+    rng, calls, find_schedule = random.Random(seed), 0, lbbd.clauses.master.find_schedule
+    stretch = rng.choice([3, 10, 30])
+
+    def brief(s, cost, cap, work_limit):
+        nonlocal calls
+        calls += 1  # Stretches get longer, so that it ends.
+        return find_schedule(s, cost, cap, s.work + 1 + rng.randrange(stretch + calls // 50))
+
+    patch.setattr(lbbd.clauses.master, "find_schedule", brief)
+    patch.setattr(TUNING, "work_per_stretch", 2000)
+    patch.setattr(TUNING, "work_before_cubes", rng.choice([1, 1, 3000]))
+    patch.setattr(TUNING, "work_per_cube", rng.choice([0, 0, 1500]))
+    patch.setattr(TUNING, "work_per_part", rng.choice([0, 1000, 4000]))
+    patch.setattr(TUNING, "first_round_step", rng.choice([0.03, 1.0, 1e18]))
+    patch.setattr(TUNING, "round_patience", rng.choice([2.0, 1e9]))
+    patch.setattr(TUNING, "work_before_ahead", 0)
+    patch.setattr(TUNING, "copy_work_per_byte", 0)
 
 
 def feign_hardship(patch, seed, *, ages_clauses=True):

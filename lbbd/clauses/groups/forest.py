@@ -1,14 +1,16 @@
 """All the groups of one master. A tree of sums is a way through them, and several trees can share them."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Real
 
+from lbbd.clauses.groups.ahead import MergesAhead
 from lbbd.clauses.groups.collisions import Overlap, assemble, overlaps
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
 from lbbd.clauses.groups.minimising import minimise
 from lbbd.clauses.master import Master
+from lbbd.clauses.tuning import TUNING
 from lbbd.model import Event, InputError
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.incumbent import Incumbent
@@ -17,9 +19,24 @@ SOURCE = "clauses"
 
 
 class Forest:
-    """Makes groups, solves them, and finds their collisions. What takes time yields after each stretch."""
+    """Makes groups, solves them, and finds their collisions. What takes time yields after each stretch.
 
-    def __init__(self, master: Master, incumbent: Incumbent) -> None:
+    Parameters
+    ----------
+    open_round
+        Opens a round of cubes for a group. The round must be concluded before the group's task goes on.
+    ahead
+        Lets other threads solve merges.
+    """
+
+    def __init__(
+        self,
+        master: Master,
+        incumbent: Incumbent,
+        open_round: Callable[[GroupState], None] | None = None,
+        ahead: MergesAhead | None = None,
+    ) -> None:
+        self._open_round, self.ahead = open_round, ahead
         self.master, self.plans = master, IncumbentPlans(incumbent, master)
         self._leaves: dict[frozenset[int], GroupState] = {}
         self._merges: dict[tuple[GroupState, GroupState], GroupState] = {}
@@ -36,14 +53,7 @@ class Forest:
         """Return the group of both, whose cost is the sum of theirs."""
         parts = (one, other) if min(one.trains) < min(other.trains) else (other, one)
         if parts not in self._merges:
-            self._merges[parts] = GroupState(
-                trains=one.trains | other.trains,
-                cost=self.master.sum_of(one.cost, other.cost),
-                parts=parts,
-                floor=one.floor + other.floor,
-                base=one.bound + other.bound,
-                bound=one.bound + other.bound,
-            )
+            self._merges[parts] = GroupState.merging(*parts, self.master.sum_of(one.cost, other.cost))
         return self._merges[parts]
 
     def drop(self, group: GroupState) -> None:
@@ -51,10 +61,27 @@ class Forest:
         self._merges.pop(group.parts, None)  # type: ignore[arg-type]
 
     def minimise(self, group: GroupState, work_limit: float = math.inf) -> Iterator[None]:
-        if not group.is_solved and group.work < work_limit:
-            yield from minimise(self.master, self.plans, group, work_limit)
-            if not group.parts:
-                group.floor = group.bound
+        """Work until the group is solved or has had so much work in all. A hard one goes on in rounds."""
+        if self.ahead:
+            self.ahead.take_over(group)
+        while not group.is_solved and group.work < work_limit:
+            if self._open_round and self._needs_cubes(group):
+                self._open_round(group)
+                yield
+                continue
+            for _ in minimise(self.master, self.plans, group, work_limit):
+                if self.ahead:
+                    self.ahead.offer_job(group)
+                yield
+                if self._needs_cubes(group):
+                    break
+        if not group.parts:
+            group.floor = group.bound
+
+    def _needs_cubes(self, group: GroupState) -> bool:
+        """Without a plan the group may have no schedule, which no cap would show."""
+        is_hard = group.work >= TUNING.work_before_cubes
+        return self._open_round is not None and is_hard and group.plan is not None
 
     def collisions(self, groups: Sequence[GroupState], rule: MergeRule) -> tuple[list[Overlap], list[Event]]:
         """Return the collisions of solved groups, best merge first. If there is none, return their events."""

@@ -27,6 +27,8 @@ class GroupState:
         The work that has gone into it.
     step, longest_step
         How far above the bound the next cap lies, at least and at most.
+    rounds
+        The cap and the work of each round of cubes that has ended.
     """
 
     trains: frozenset[int]
@@ -41,11 +43,25 @@ class GroupState:
     step: int = 0
     longest_step: float = float("inf")
     plans_found: int = 0
+    rounds: tuple[tuple[int, int], ...] = ()
     incumbent_seen: int | None = None
     """The cost of the last incumbent that it has looked to for a plan."""
     description: Group | None = None
     described_at: int | None = None
     """The cost of the incumbent that ``description`` speaks of."""
+
+    @classmethod
+    def merging(cls, one: "GroupState", other: "GroupState", cost: int) -> "GroupState":
+        """Return the group of both. ``cost`` is the variable for the sum of theirs."""
+        bound = one.bound + other.bound
+        return cls(
+            trains=one.trains | other.trains,
+            cost=cost,
+            parts=(one, other),
+            floor=one.floor + other.floor,
+            base=bound,
+            bound=bound,
+        )
 
     @property
     def is_solved(self) -> bool:

@@ -23,15 +23,16 @@ class Tree:
     ----------
     groups
         A partition of the trains, which each merge makes coarser.
+    merges
+        Those of its groups that are under way.
     bound, witnesses
         The best bound so far, and disjoint groups whose bounds add up to it.
     """
 
-    def __init__(self, forest: Forest, groups: Iterable[GroupState]) -> None:
-        self.groups = list(groups)
+    def __init__(self, forest: Forest, groups: Iterable[GroupState], merges: Iterable[GroupState] = ()) -> None:
+        self.groups, self.merges = list(groups), list(merges)
         self.bound, self.witnesses = 0, list(self.groups)
         self._forest = forest
-        self._open: list[GroupState] = []
 
     def grow(
         self, rule: MergeRule, *, trials: int = 1, together: Iterable[frozenset[int]] = ()
@@ -48,17 +49,21 @@ class Tree:
             Sets of trains that each become one group first.
         """
         yield from self.solve_groups()
+        if self.merges:  # from a snapshot
+            yield from self.merge_best(self.merges)
         for trains in together:
             yield from self.join(trains)
         while True:
             collisions, events = self._forest.collisions(self.groups, rule)
             if not collisions:
                 return events
+            if self._forest.ahead and trials == 1:
+                self._forest.ahead.expect((a, b) for a, b, _ in collisions)
             yield from self.merge_best([self._forest.merged(a, b) for a, b, _ in collisions[:trials]])
 
     def solve_groups(self) -> Iterator[None]:
         """Solve each group by itself."""
-        self._add_up()
+        self.add_up()
         total = sum(group.bound for group in self.groups)
         for group in self.groups:
             others = total - group.bound
@@ -67,7 +72,7 @@ class Tree:
                 if total > self.bound:
                     self.bound, self.witnesses = total, self.groups
                 yield
-        self._add_up()
+        self.add_up()
 
     def join(self, trains: frozenset[int]) -> Iterator[None]:
         """Merge the groups that have any of these trains: first where they collide, and then the smallest."""
@@ -78,9 +83,9 @@ class Tree:
 
     def merge_best(self, merges: Sequence[GroupState]) -> Iterator[None]:
         """Give each merge a trial, and then more work to the best until that is solved. It joins `groups`."""
-        self._open = list(merges)
+        self.merges = list(merges)
         if any(merge.work for merge in merges):  # as in an earlier trial, or in another tree
-            self._add_up()
+            self.add_up()
         for merge in merges:
             yield from self._work_on(merge, TUNING.trial_work if len(merges) > 1 else math.inf)
         while not (best := max(merges, key=_reward)).is_solved:
@@ -89,21 +94,21 @@ class Tree:
         for other in merges:  # Their plans would pile up.
             if other is not best and not other.trains.isdisjoint(best.trains):
                 self._forest.drop(other)
-        self._open = []
-        self._add_up()
+        self.merges = []
+        self.add_up()
 
     def _work_on(self, group: GroupState, work_limit: float) -> Iterator[None]:
         bound = group.bound
         for _ in self._forest.minimise(group, work_limit):
             if group.bound > bound:
                 bound = group.bound
-                self._add_up()
+                self.add_up()
             yield
 
-    def _add_up(self) -> None:
+    def add_up(self) -> None:
         """Open merges count too, as far as they are disjoint."""
         remaining, merged = dict.fromkeys(self.groups), []
-        for group in sorted(self._open, key=lambda each: -each.gain):
+        for group in sorted(self.merges, key=lambda each: -each.gain):
             if group.gain > 0 and all(part in remaining for part in group.parts):
                 for part in group.parts:
                     del remaining[part]

@@ -1,0 +1,92 @@
+"""The work on one cube: raise the bounds of the group's parts, try to refute it, and else choose a split."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from lbbd.clauses.groups.group import GroupState
+from lbbd.clauses.master import Master
+from lbbd.clauses.state.literals import lower_side, upper_side
+from lbbd.clauses.state.tables import FOUND, INFEASIBLE, REFUTED, UNFINISHED
+from lbbd.clauses.tuning import TUNING
+
+
+class Goal(Protocol):
+    """To show that a group cannot cost at most a cap. The cap may fall at any time, and never rises."""
+
+    group: GroupState
+    cap: int
+
+    def take_plan(self, master: Master) -> Iterator[None]:
+        """Take the plan that a cube has just found. The cap then lies below it."""
+
+    def has_room(self) -> bool:
+        """Tell whether there is memory for one more cube."""
+
+
+def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
+    """Return None once the cube is refuted, or else the side of a precedence to split it on."""
+    s, group = master.state, goal.group
+    cap = goal.cap
+    master.add_facts([(upper_side(group.cost), -cap)])
+    master.find(group.trains, group.cost, -1)  # which passes the cap on to the parts
+    for part in large_parts(group):
+        yield from _raise_part(master, part)
+
+    votes: Counter[int] = Counter()
+    split_at = s.work + TUNING.work_per_cube
+    while True:
+        if goal.cap < cap:
+            cap = goal.cap
+            master.add_facts([(upper_side(group.cost), -cap)])
+        outcome = master.find(group.trains, group.cost, cap)
+        if outcome in (REFUTED, INFEASIBLE):
+            return None
+        if outcome == FOUND:
+            yield from goal.take_plan(master)
+            continue
+        votes.update(_most_active(master))
+        yield
+        if s.work >= split_at:
+            split_at = s.work + TUNING.work_per_cube
+            if goal.has_room() and (side := _choose_split(master, votes)) is not None:
+                return side
+
+
+def large_parts(group: GroupState) -> list[GroupState]:
+    """Return the parts whose bounds are worth raising in each cube, the smaller first."""
+    parts, due = [], list(group.parts)
+    while due:
+        part = due.pop()
+        if len(part.trains) > TUNING.largest_part * len(group.trains) and part.parts:
+            due += part.parts
+        elif len(part.trains) > max(1, TUNING.least_part * len(group.trains)):
+            parts.append(part)
+    return sorted(parts, key=lambda part: len(part.trains))
+
+
+def _raise_part(master: Master, part: GroupState) -> Iterator[None]:
+    """A part costs more in a cube than at the root. What it gains, the cap takes from the other parts."""
+    s, step = master.state, max(1, int(TUNING.part_step * (part.bound - part.floor)))
+    work_limit, outcome = s.work + TUNING.work_per_part, REFUTED
+    while s.work < work_limit and outcome in (REFUTED, UNFINISHED):
+        if outcome == REFUTED:
+            master.return_to_root()
+            cap, step = master.lower(part.cost) + step, 2 * step
+        outcome = master.find(part.trains, part.cost, cap)
+        yield
+
+
+def _most_active(master: Master) -> list[int]:
+    rows = master.state.precedences.array
+    ranked = np.argsort(-rows["activity"], kind="stable")[: TUNING.voters]
+    variables: list[int] = rows["variable"][ranked].tolist()
+    return variables
+
+
+def _choose_split(master: Master, votes: Counter[int]) -> int | None:
+    """Take the open precedence that was most often among the most active."""
+    master.return_to_root()
+    return next((lower_side(each) for each, _ in votes.most_common() if master.is_open(each)), None)
