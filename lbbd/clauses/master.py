@@ -12,7 +12,15 @@ from lbbd.clauses.groups.focus import focus_on_group, queue_everything, return_t
 from lbbd.clauses.loop import find_schedule
 from lbbd.clauses.restricting import add_facts
 from lbbd.clauses.rules.queues import Queues
-from lbbd.clauses.state.literals import LOWER_SIDES, UPPER_SIDES, is_upper, lower_side, truth, upper_side, variable_of
+from lbbd.clauses.state.literals import (
+    LOWER_SIDES,
+    UPPER_SIDES,
+    is_upper,
+    lower_side,
+    truth,
+    upper_side,
+    variable_of,
+)
 from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits, list_nodes
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
 from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED, UNFINISHED, State

@@ -2,26 +2,25 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-
 from contextlib import nullcontext
 
 from lbbd.clauses.cubes.crew import Crew, Hand
 from lbbd.clauses.cubes.round import Round, Spool
 from lbbd.clauses.cubes.saving import restore_round, save_round
 from lbbd.clauses.groups.effort import Effort
-from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
-from lbbd.clauses.state.tables import State
-from lbbd.run.snapshot import SavedTree, Snapshot
 from lbbd.clauses.groups.forest import SOURCE, Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree, first_groups
 from lbbd.clauses.groups.minimising import NoScheduleError
+from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
 from lbbd.clauses.groups.schedules import complete, dive
 from lbbd.clauses.master import Master
+from lbbd.clauses.state.tables import State
 from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group, overlap_per_size
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.sharing import Shares
+from lbbd.run.snapshot import SavedTree, Snapshot
 from lbbd.run.strategy import Strategy
 from lbbd.structure.pools import TrackPools
 
@@ -256,10 +255,13 @@ class ClauseSolver:
         return {name: weight for name, weight in weights.items() if name in self._tasks}
 
     def _with_a_leader(self, weights: dict[str, float]) -> dict[str, float]:
-        """Two trees that both need cubes would each do the whole proof. So the one ahead goes on nearly alone."""
+        """Two trees with cubes would each do the whole proof, so the one ahead goes on nearly alone."""
         trees = [name for name in self._trees if name in weights]
         leader = max(trees, key=lambda name: self._trees[name].bound)
-        return {name: 1.0 if name == leader else TUNING.beside_cubes * min(1.0, weight) for name, weight in weights.items()}
+        return {
+            name: 1.0 if name == leader else TUNING.beside_cubes * min(1.0, weight)
+            for name, weight in weights.items()
+        }
 
     def _best_groups(self) -> list[GroupState]:
         return max(self._trees.values(), key=lambda tree: tree.bound).groups

@@ -69,11 +69,11 @@ class Tuning:
     work_per_part: int = 1_000_000
     """Before that, each large part of the group gets so much to raise its bound in the cube."""
     part_step: float = 0.003
-    """A part's first cap lies this share of what it is known to lose above its bound. Each next step doubles."""
+    """A part's first cap lies this share of what it is known to lose above its bound. The step then doubles."""
     least_part: float = 0.2
     """A part with at most this share of the group's trains gains too little to be raised."""
     largest_part: float = 1.0
-    """A part with more than this share is nearly as hard as the group, so its own parts are raised instead."""
+    """A part with more than this share is nearly as hard as the group, so its parts are raised instead."""
     voters: int = 30
     """After each stretch, so many of the most active precedences get a vote for the split."""
     memory_for_cubes: int = 400 << 20

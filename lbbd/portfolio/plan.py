@@ -192,7 +192,9 @@ class Portfolio:
         steps[NEIGHBOURHOODS] = lambda: self._neighbourhoods.step(seats[SEARCH])
         if self._assistants:
             steps[ASSISTING] = self._assistants.step
-        turns = Turns(self._incumbent, steps, partial(self._weights_with_assisting, seats), self._is_repeatable)
+        turns = Turns(
+            self._incumbent, steps, partial(self._weights_with_assisting, seats), self._is_repeatable
+        )
         if turns.run() and self._milp:
             self._milp.decompose(pause=turns.pause, **self._hooks)
 

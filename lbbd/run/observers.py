@@ -99,7 +99,11 @@ class ProgressPrinter:
         self._printed_at = self._incumbent.elapsed
         gap = "-" if cost is None else format_gap((cost - bound) / max(1, cost))
         statistics = self._statistics
-        counts = {"decisions": statistics.decisions, "failures": statistics.failures, "cubes": statistics.cubes}
+        counts = {
+            "decisions": statistics.decisions,
+            "failures": statistics.failures,
+            "cubes": statistics.cubes,
+        }
         parts = [f"{name} {count}" for name, count in (counts | statistics.cuts).items() if count]
         cuts = ", ".join(filter(None, [*parts, self._remark()]))
         line = f"{self._printed_at:7.1f}s {'-' if cost is None else cost:>12} {bound:>12} {gap:>7}  {cuts}"

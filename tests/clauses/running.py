@@ -55,7 +55,7 @@ def look_for_queues_at_once(patch):
 
 
 def force_cubes(patch, seed=0):
-    """Split every group that has a plan, after a few steps of the kernel, so that tiny problems have cubes."""
+    """Split every group that has a plan, after a few steps of the kernel, so that tiny ones have cubes."""
     rng, calls, find_schedule = random.Random(seed), 0, lbbd.clauses.master.find_schedule
     stretch = rng.choice([3, 10, 30])
 

@@ -1,4 +1,4 @@
-"""The work that one master shares with other threads: the cubes of its round, and merges ahead of its tree."""
+"""The work that a master shares with other threads: the cubes of its round, and merges ahead of its tree."""
 
 from collections.abc import Iterator
 

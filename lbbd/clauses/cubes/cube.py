@@ -81,5 +81,10 @@ def _split_of(master: Master, side: int) -> Split:
     row = s.precedences[s.variables[variable_of(side)].definition]
     first, second = master.visits.names[row.first], master.visits.names[row.second]
     return Split(
-        first.resource, first.train, first.operations[0], second.train, second.operations[0], not is_upper(side)
+        first.resource,
+        first.train,
+        first.operations[0],
+        second.train,
+        second.operations[0],
+        not is_upper(side),
     )

@@ -36,7 +36,9 @@ def restore_round(
         except KeyError:
             raise InputError(f"a cube is split on visits that the problem lacks: {tuple(split)}") from None
     master.find(group.trains, group.cost, -1)  # All cubes then share what holds at the root.
-    round = Round(master, incumbent, group, saved.cap, cubes=[restore_cube(each, groups) for each in saved.cubes])
+    round = Round(
+        master, incumbent, group, saved.cap, cubes=[restore_cube(each, groups) for each in saved.cubes]
+    )
     round.earlier_work = saved.work
     return round
 

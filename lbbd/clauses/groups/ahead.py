@@ -86,7 +86,7 @@ class MergesAhead:
                 job = minimise(master, plans, twin, TUNING.work_before_cubes)
                 try:
                     for _ in self.effort.count(master, job, until=lambda: pair not in self._wanted):  # noqa: B023
-                        self._progress[pair] = copy.copy(twin)  # which the master's thread may read at any time
+                        self._progress[pair] = copy.copy(twin)  # for the master's thread to read
                         yield
                 except NoScheduleError:
                     return  # The tree finds that out for itself.

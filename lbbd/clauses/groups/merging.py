@@ -29,7 +29,9 @@ class Tree:
         The best bound so far, and disjoint groups whose bounds add up to it.
     """
 
-    def __init__(self, forest: Forest, groups: Iterable[GroupState], merges: Iterable[GroupState] = ()) -> None:
+    def __init__(
+        self, forest: Forest, groups: Iterable[GroupState], merges: Iterable[GroupState] = ()
+    ) -> None:
         self.groups, self.merges = list(groups), list(merges)
         self.bound, self.witnesses = 0, list(self.groups)
         self._forest = forest

@@ -4,7 +4,7 @@ The caps rise from the bound, so that the bound rises all the time. Once a sched
 A cap that takes too long gives way to a tighter one, which prunes more.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
@@ -22,7 +22,9 @@ class NoScheduleError(Exception):
         self.trains = trains
 
 
-def minimise(master: Master, plans: IncumbentPlans, group: GroupState, work_limit: float) -> Iterator[None]:
+def minimise(
+    master: Master, plans: IncumbentPlans, group: GroupState, work_limit: float
+) -> Generator[None, None, None]:
     """Work until the group is solved or has had so much work in all. Yield after each short stretch."""
     s, cap = master.state, -1  # which only propagates at the root
     failures, work = s.failures, group.work

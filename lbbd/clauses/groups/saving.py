@@ -1,4 +1,4 @@
-"""Groups in the problem's own terms, and back. Their bounds return as facts, without the clauses behind them."""
+"""Groups in the problem's own terms, and back. Their bounds return as facts, without their clauses."""
 
 from collections.abc import Iterable, Sequence
 
