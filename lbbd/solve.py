@@ -16,12 +16,14 @@ from lbbd.run.observers import Notifier, Observer, ProgressPrinter, checked_obse
 from lbbd.run.options import Options, checked_generators, checked_start
 from lbbd.run.result import Result, Statistics, Status
 from lbbd.run.settings import Settings
+from lbbd.run.solvers import CLAUSES
 from lbbd.run.strategy import Strategy
 from lbbd.run.threads import Threads
 from lbbd.structure.restriction import Fixed, Restriction
 
 if TYPE_CHECKING:
     from lbbd.benders.cuts.protocol import CutGenerator
+    from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
     from lbbd.portfolio.plan import Portfolio
 
 
@@ -46,6 +48,8 @@ def solve(
     groups: Iterable[Group | Iterable[int | str]] | None = None,
     merge: MergeRule | str | None = None,
     fixed: Fixed | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Find the best schedule for a problem, and prove as much about it as time allows.
 
@@ -91,6 +95,11 @@ def solve(
         of `MERGE_RULES`.
     fixed
         Routes and orders to keep. Status and bound then speak of the restricted problem.
+    checkpoint
+        A file to which the solve saves its state, now and then and at its end. If it exists, the solve goes
+        on from there.
+    scheduler
+        The address of a Dask scheduler, whose workers then help clause learning with a long proof.
 
     Returns
     -------
@@ -107,6 +116,8 @@ def solve(
     """
     started = time.perf_counter()
     from lbbd.portfolio.certificate_file import CertificateFile
+    from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
+    from lbbd.portfolio.long_runs.connection import connected
     from lbbd.portfolio.member import Shared
     from lbbd.portfolio.plan import Portfolio
 
@@ -123,6 +134,8 @@ def solve(
         backend_parameters=backend_parameters,
         backend_log=backend_log,
         certificate=certificate,
+        checkpoint=checkpoint,
+        scheduler=scheduler,
         groups=groups,
         merge=merge,
         fixed=fixed,
@@ -141,13 +154,18 @@ def solve(
     notifier.follow(incumbent)
     with ExitStack() as stack:
         file = None if certificate is None else stack.enter_context(closing(CertificateFile(certificate)))
+        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
+        saved = None
+        if checkpoint is not None:
+            saved = stack.enter_context(closing(CheckpointFile(checkpoint, incumbent)))
+            strategy = saved.strategy_to_go_on(strategy) if CLAUSES in options.choice.solvers else strategy
         portfolio = Portfolio(
-            Shared(incumbent, options, statistics, file, strategy),
+            Shared(incumbent, options, statistics, file, strategy, saved, cluster),
             cuts=generators,
             on_candidate=notifier.on_candidate,
         )
         printer = ProgressPrinter(incumbent, statistics, portfolio.describe_round) if progress else None
-        return _run(portfolio, incumbent, statistics, start, printer)
+        return _run(portfolio, incumbent, statistics, start, printer, saved)
 
 
 def _run(
@@ -156,17 +174,29 @@ def _run(
     statistics: Statistics,
     initial: Solution | None,
     printer: ProgressPrinter | None,
+    checkpoint: "CheckpointFile | None",
 ) -> Result:
+    def tick() -> None:
+        if printer:
+            printer.update()
+        if checkpoint:
+            checkpoint.save_if_due(lambda: portfolio.bound_source)
+
     threads, reasons, partitions = Threads(incumbent), list[Infeasibility](), [Groups()]
+    if checkpoint:
+        threads.run([checkpoint.resume])
     if initial is not None:
         threads.run([partial(incumbent.offer, initial.events)])
     if (restriction := incumbent.restriction) and restriction.fixed.solution is not None:
         threads.run([partial(incumbent.try_start, restriction.fixed.solution.events)])
-    threads.run(*portfolio.tasks(), tick=printer.update if printer else lambda: None)
+    if not (checkpoint and incumbent.should_stop()):
+        threads.run(*portfolio.tasks(), tick=tick)
     threads.run([portfolio.finish])
     threads.run([portfolio.fall_back_at_the_end])
     threads.run([lambda: partitions.append(portfolio.groups())])
     threads.run([portfolio.end_certificate])
+    if checkpoint and isinstance(threads.error, MemoryError | None):  # Any other may mean a wrong bound.
+        threads.run([partial(checkpoint.save, lambda: portfolio.bound_source)])
     # A reason names trains, resources and deadlines, and has no words for what is fixed.
     if incumbent.infeasible and threads.error is None and restriction is None:
         threads.run([lambda: reasons.append(portfolio.explain_infeasibility())])

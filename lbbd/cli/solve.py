@@ -53,6 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--group", action="append", metavar="TRAINS", help="trains that are a group from the start: 0,1,2")
     add("--merge", choices=MERGE_RULES, help="the rule for which groups merge first")
     add("--certificate", metavar="FILE", help="write a proof of the bound, for lbbd verify")
+    add("--checkpoint", metavar="FILE", help="save the state of the solve there, and go on from it")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, whose workers help with the proof")
     add("--backend-parameter", action="append", default=[], metavar="NAME=VALUE", help="for Gurobi or SCIP")
     add("--backend-log", action="store_true", help="show the log of Gurobi or SCIP on stderr")
     add("--json", action="store_true", help="print the result as one JSON object")
@@ -97,6 +99,8 @@ def run(args: argparse.Namespace) -> int:
                 backend_log=args.backend_log,
                 groups=args.group and [[name.strip() for name in each.split(",")] for each in args.group],
                 merge=args.merge,
+                checkpoint=args.checkpoint,
+                scheduler=args.scheduler,
             )
             exit_code = _EXIT_CODES[result.status]
         except Exception as error:
@@ -126,12 +130,13 @@ def _name_and_value(parameter: str) -> tuple[str, str]:
 
 
 def _check_paths(args: argparse.Namespace) -> None:
-    if args.certificate is not None:
-        others = [locate(args.problem), args.initial, args.repair]
-        check_writable(args.certificate, filter(None, others))
-        certificate = os.path.realpath(expand(args.certificate))
-        if args.output is not None and os.path.realpath(expand(args.output)) == certificate:
-            raise lbbd.InputError(f"-o and --certificate cannot both be {args.output}")
+    for flag, path in (("--certificate", args.certificate), ("--checkpoint", args.checkpoint)):
+        if path is None:
+            continue
+        check_writable(path, filter(None, [locate(args.problem), args.initial, args.repair, args.config]))
+        target = os.path.realpath(expand(path))
+        if args.output is not None and os.path.realpath(expand(args.output)) == target:
+            raise lbbd.InputError(f"-o and {flag} cannot both be {args.output}")
     if args.problem == args.initial == "-":
         raise lbbd.InputError("only one of the problem and --initial can come from standard input")
     if args.problem == args.repair == "-":

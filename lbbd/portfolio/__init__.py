@@ -4,6 +4,7 @@
 - `pacing` weighs them by their progress, `turns` lets them share a thread, and `plan` wires it up.
 - `fallback` makes a schedule when no solver has, and `infeasibility` finds out why there is none.
 - `certificate_file` takes the proof of the clause-learning master.
+- `long_runs` keeps a checkpoint, and lends cubes to a cluster.
 
 It may import every solver, and does so as late as possible, since loading takes time.
 

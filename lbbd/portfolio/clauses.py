@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from lbbd.model import InputError
 from lbbd.portfolio.member import Member, Shared
 from lbbd.run.groups import Group
 from lbbd.run.solvers import CLAUSES
 
 if TYPE_CHECKING:
+    from lbbd.clauses.cubes.round import Round
     from lbbd.clauses.solver import ClauseSolver
 
 _SECOND_MASTER_AFTER = 1.0
@@ -32,6 +34,8 @@ class ClauseMasters(Member):
         self.started_at: float | None = None
         self.is_without_search: Callable[[], bool] = lambda: True
         self._solvers: dict[int, ClauseSolver] = {}
+        self._checkpoint = shared.checkpoint
+        self._is_between_steps = False  # of the first master. A step that raises may leave it half changed.
 
     def is_ready(self, worker: int) -> bool:
         if worker == 0:
@@ -49,10 +53,12 @@ class ClauseMasters(Member):
         """The master that writes the certificate, and takes the trains that prices set aside."""
         return self._solvers[0]
 
+    def open_round(self) -> "Round | None":
+        return self.first.crew.round if self.has_first else None
+
     def describe_round(self) -> str:
         """Say how much is left of the open round of cubes, if there is one."""
-        round = self.first.crew.round if self.has_first else None
-        if round is None:
+        if (round := self.open_round()) is None:
             return ""
         rise = round.cap + 1 - round.group.bound
         return f"{round.share_left:.1%} left of a round that adds {rise} to {len(round.group.trains)} trains"
@@ -62,19 +68,37 @@ class ClauseMasters(Member):
 
     def _step(self, worker: int) -> bool:
         if worker not in self._solvers:
-            from lbbd.clauses.solver import ClauseSolver
-
-            write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
-            self._solvers[worker] = ClauseSolver(
-                self._incumbent, self._strategy, only_trials=worker > 0, write=write, spool=spool
-            )
+            self._solvers[worker] = self._new_solver(worker)
             self.started_at = self.started_at or self._incumbent.elapsed
-        self._solvers[worker].step(dives=worker == 0 and self.is_without_search())
+        if worker == 0:
+            self._step_first()
+        else:
+            self._solvers[worker].step(dives=False)
         self._count()
         return True
 
     def finish(self) -> None:
         self._count()  # Other threads may have worked on cubes since the last step.
+        if self._checkpoint and self._is_between_steps:
+            self._checkpoint.take_snapshot(self.first.snapshot)
+
+    def _new_solver(self, worker: int) -> "ClauseSolver":
+        from lbbd.clauses.solver import ClauseSolver
+
+        if worker == 0 and (checkpoint := self._checkpoint) and checkpoint.snapshot:
+            try:
+                return ClauseSolver(self._incumbent, self._strategy, snapshot=checkpoint.snapshot)
+            except InputError as error:
+                raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
+        write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
+        return ClauseSolver(self._incumbent, self._strategy, only_trials=worker > 0, write=write, spool=spool)
+
+    def _step_first(self) -> None:
+        self._is_between_steps = False
+        self.first.step(dives=self.is_without_search())
+        self._is_between_steps = True
+        if self._checkpoint and self._checkpoint.wants_snapshot:
+            self._checkpoint.take_snapshot(self.first.snapshot)
 
     def _count(self) -> None:
         solvers = list(self._solvers.values())

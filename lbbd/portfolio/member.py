@@ -3,15 +3,19 @@
 import logging
 import threading
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from lbbd.kernels.compilation import Kernels
 from lbbd.portfolio.certificate_file import CertificateFile
+from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.options import Options
 from lbbd.run.result import Statistics
 from lbbd.run.solvers import SOLVERS
 from lbbd.run.strategy import Strategy
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 logger = logging.getLogger("lbbd")
 
@@ -26,6 +30,8 @@ class Shared(NamedTuple):
     statistics: Statistics
     certificate: CertificateFile | None
     strategy: Strategy = Strategy()
+    checkpoint: CheckpointFile | None = None
+    cluster: "Client | None" = None
 
 
 class Member(ABC):
@@ -44,7 +50,8 @@ class Member(ABC):
     def __init__(self, shared: Shared, workers: int) -> None:
         self.has_run = self.has_failed = False
         self.workers = workers
-        self._incumbent, self._options, self._statistics, self._certificate, self._strategy = shared
+        self._incumbent, self._options, self._statistics = shared.incumbent, shared.options, shared.statistics
+        self._certificate, self._strategy = shared.certificate, shared.strategy
         self._title, package = SOLVERS[self.name].title, SOLVERS[self.name].kernels
         self._kernels = Kernels(package) if package else None
         self._ended: set[int] = set()

@@ -79,6 +79,7 @@ class Portfolio:
         self._pacing = Pacing(shared.incumbent, is_alone=search is not None and search.workers == 1)
         self._neighbourhoods = Neighbourhoods(shared.incumbent, shared.options.seed, shared.strategy)
         self._assistants = Assistants(self._clauses) if self._clauses else None
+        self._cluster, self._strategy = shared.cluster, shared.strategy
         self._has_tried_fallback = self._has_fallen_back = False
 
     @property
@@ -96,7 +97,7 @@ class Portfolio:
         """Return what each thread is to do: those that the solve needs, and those that only add a worker."""
         if self._milp and MILP in self._choice.solvers:
             return [self._milp.solve_reference_model], []
-        needed: list[Task] = []
+        needed: list[Task] = [self._lend_cubes] if self._cluster else []
         spare: list[Task] = []
         for seats in self._threads:
             (spare if any(seats.values()) or not seats else needed).append(partial(self._run_thread, seats))
@@ -183,6 +184,18 @@ class Portfolio:
     def close(self) -> None:
         if self._milp:
             self._milp.close()
+
+    def _lend_cubes(self) -> None:
+        from lbbd.portfolio.long_runs.lending import Lender
+        from lbbd.portfolio.long_runs.tasks import Parcel
+
+        incumbent, clauses = self._incumbent, self._clauses
+        assert self._cluster is not None
+        assert clauses is not None
+        parcel = Parcel.of(incumbent.problem, self._strategy)
+        Lender(
+            self._cluster, parcel, clauses.open_round, lambda: incumbent.should_stop() or clauses.is_over(0)
+        ).run()
 
     def _run_thread(self, seats: Seats) -> None:
         steps: dict[str, Callable[[], None]] = {

@@ -21,6 +21,13 @@ logger = logging.getLogger("lbbd")
 
 _MOST_DEFAULT_THREADS = 8
 _MOST_THREADS = 1024
+_INCOMPATIBLE = {
+    ("certificate", "fixed"): "it speaks of the whole problem",
+    ("checkpoint", "fixed"): "it speaks of the whole problem",
+    ("scheduler", "fixed"): "its workers get the whole problem",
+    ("checkpoint", "certificate"): "it keeps bounds without the steps that prove them",
+    ("scheduler", "certificate"): "its workers send bounds without the steps that prove them",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +43,8 @@ class Options:
     backend_parameters: Parameters
     backend_log: bool
     certificate: str | os.PathLike[str] | None
+    checkpoint: str | os.PathLike[str] | None
+    scheduler: str | None
 
     @classmethod
     def checked(
@@ -52,6 +61,8 @@ class Options:
         backend_parameters: Parameters | None = None,
         backend_log: bool = False,
         certificate: str | os.PathLike[str] | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        scheduler: str | None = None,
         groups: Any = None,
         merge: Any = None,
         fixed: Fixed | None = None,
@@ -67,12 +78,14 @@ class Options:
             raise InputError(f"settings: must be an lbbd.Settings, not {settings!r}")
         if not isinstance(backend_log, bool):
             raise InputError(f"backend_log: must be true or false, not {backend_log!r}")
-        if not isinstance(certificate, str | os.PathLike | None):
-            raise InputError(f"certificate: must be the name of a file, not {certificate!r}")
+        for name, path in (("certificate", certificate), ("checkpoint", checkpoint)):
+            if not isinstance(path, str | os.PathLike | None):
+                raise InputError(f"{name}: must be the name of a file, not {path!r}")
+        if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+            raise InputError(f"scheduler: must be an address such as 'tcp://host:8786', not {scheduler!r}")
         if not isinstance(fixed, Fixed | None):
             raise InputError(f"fixed: must be an lbbd.Fixed, not a {type(fixed).__name__}")
-        if fixed is not None and certificate is not None:
-            raise InputError("certificate: it speaks of the whole problem, so it cannot be had with `fixed`")
+        _refuse_pairs(certificate=certificate, checkpoint=checkpoint, scheduler=scheduler, fixed=fixed)
         if merge is not None:
             checked_merge_rule(merge)
         seed, gap = checked_integer("seed", seed, 0), checked_number("gap", gap, 1)
@@ -85,6 +98,7 @@ class Options:
             "iterations": iterations is not None,
             "gap": gap != 0,
             "certificate": certificate is not None,
+            "scheduler": scheduler is not None,
             "groups": groups is not None,
             "merge": merge is not None,
             "fixed.orders": fixed is not None and bool(fixed.orders or fixed.require),
@@ -109,11 +123,19 @@ class Options:
             backend_parameters=backend_parameters,
             backend_log=backend_log,
             certificate=certificate,
+            checkpoint=checkpoint,
+            scheduler=scheduler,
         )
 
     def give_notices(self) -> None:
         for notice in self.choice.notices:
             logger.warning("%s", notice)
+
+
+def _refuse_pairs(**options: object) -> None:
+    for (one, other), cause in _INCOMPATIBLE.items():
+        if options[one] is not None and options[other] is not None:
+            raise InputError(f"{one}: {cause}, so it cannot be had with `{other}`")
 
 
 def checked_generators(cuts: Iterable[Any]) -> list[Any]:

@@ -37,6 +37,7 @@ READERS: dict[str, set[str]] = {
     "iterations": {SEARCH},
     "gap": _PROVERS,
     "certificate": {CLAUSES, PRICES},
+    "scheduler": {CLAUSES},
     "groups": {CLAUSES},
     "merge": {CLAUSES},
     "fixed.orders": {CLAUSES, PRICES, BENDERS},
@@ -180,12 +181,13 @@ def _suits_a_certificate(solver: str) -> bool:
 
 def _refuse_contradictions(method: str | list[str], solvers: Sequence[str], given: Sequence[str]) -> None:
     """Refuse what a notice would not put right: a proof that is never written, or a limit that never ends."""
+    askers = _for_the_milp_master(given) if method == "auto" else []
+    cause = f"`{askers[0]}` asks for the MILP master" if askers else f"the method is {method!r}"
+    if "scheduler" in given and CLAUSES not in solvers:
+        raise InputError(f"scheduler: only clause learning has work for a cluster, but {cause}")
+    if "scheduler" in given and "settings.cubes" in given:
+        raise InputError("scheduler: its workers take cubes, which the setting cubes = false rules out")
     if "certificate" in given and not (CLAUSES in solvers and all(map(_suits_a_certificate, solvers))):
-        cause = (
-            f"`{_for_the_milp_master(given)[0]}` asks for the MILP master"
-            if method == "auto"
-            else f"the method is {method!r}"
-        )
         raise InputError(
             f"certificate: it needs clause learning, beside which only prices may prove a bound, but {cause}"
         )

@@ -96,6 +96,18 @@ def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_pat
     assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json"}
 
 
+def test_sigterm_saves_the_checkpoint_and_sigkill_leaves_it_free_to_go_on(start):
+    process = start(*PARTS["search"], "--checkpoint", "state.json")
+    wait_for(written_cost, process)
+    cost = end(process, "SIGTERM")["objective"]
+    Path("out.json").unlink()
+    process = start(*PARTS["search"], "--checkpoint", "state.json")
+    assert wait_for(written_cost, process) <= cost
+    process.kill()
+    process.communicate()
+    assert lbbd.solve(ENDLESS, method="search", time_limit=0, checkpoint="state.json").objective <= cost
+
+
 def test_a_hangup_leaves_no_temporary_file_of_a_certificate(start, tmp_path):
     (tmp_path / "weak.toml").write_text("")
     lbbd.write_problem(lbbd.generate_line(40, 8, interval=200, seed=0), "problem.json")

@@ -13,6 +13,7 @@ from lbbd.bench.running.job import Job, Outcome, failure
 from lbbd.bench.running.local import warn_if_crowded
 from lbbd.bench.running.supervision import execute
 from lbbd.model import InputError
+from lbbd.portfolio.long_runs.connection import NO_WORKERS, connected
 from lbbd.run.options import usable_cores
 
 _BACKLOG = 16
@@ -21,18 +22,9 @@ _BACKLOG = 16
 
 def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Outcome], None, None]:
     """Yield each run once, as it ends. Dask gives the runs of a lost worker to another."""
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError(
-            'a scheduler needs Dask: run `pip install ".[cluster]"` in the lbbd folder'
-        ) from None
-    try:
-        client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{address}: no Dask scheduler answers there ({error})") from error
+    with connected(address) as client:
+        from distributed import KilledWorker, as_completed
 
-    with client:
         _check_workers(client, runs)
         waiting, finished = iter(runs), as_completed(loop=client.loop)
         sent: dict[Any, Run] = {}
@@ -63,7 +55,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
 def _check_workers(client: Any, runs: Sequence[Run]) -> None:
     slots = client.nthreads()
     if not slots:
-        getLogger("lbbd").warning("the scheduler has no workers yet; start some with `dask worker ADDRESS`")
+        getLogger("lbbd").warning(NO_WORKERS)
     jobs: Counter[str] = Counter()
     cores: Counter[str] = Counter()
     for worker, count in client.run(usable_cores, on_error="ignore").items():

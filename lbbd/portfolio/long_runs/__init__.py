@@ -1,0 +1,7 @@
+"""What lets a proof outlast its process, and spread over a Dask cluster (docs/long-runs.md).
+
+- `checkpoint_file` goes on from a checkpoint, and saves to it. Its format is in `lbbd.run.checkpoint`.
+- `connection` reaches a scheduler, for sweeps too.
+- `lending` runs beside the solve's threads. It lends open cubes to the workers, and settles their reports.
+- `tasks` is what the workers run.
+"""
