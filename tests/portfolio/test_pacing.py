@@ -46,6 +46,14 @@ def test_the_search_gives_way_when_a_proof_is_in_reach(is_alone):
     assert near.get(SEARCH, 0) < far[SEARCH]
 
 
+def test_a_thread_assists_only_when_a_proof_is_in_reach_and_its_search_has_stalled():
+    def kept(**facts):
+        return pacing(**facts).shares_beside_assisting({SEARCH: 1})[SEARCH]
+
+    assert kept(bound=100) == kept(bound=990, improved_at=49.0) == 1
+    assert 0 < kept(bound=990) < kept(bound=990, improved_at=20.0) < 1
+
+
 def test_the_milp_master_keeps_little_where_its_bound_stalls_or_the_search_still_improves():
     stalled = [Progress(1.0, 1000, 100)]
     rising = pacing(bound=300, history=stalled).shares({BENDERS: 1}, 0.0)[BENDERS]

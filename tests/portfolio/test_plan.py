@@ -7,12 +7,14 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import orjson
 import pytest
 
 import lbbd
 from lbbd.kernels.compilation import Kernels
+from lbbd.portfolio.assisting import ASSISTING
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.solvers import BENDERS, CLAUSES, SEARCH
 from lbbd.search import stepping
@@ -68,6 +70,12 @@ def threads_of(monkeypatch):
         def __init__(self, incumbent, strategy, **_):
             self.step = lambda dives: sign_in(CLAUSES, incumbent)
             self.groups = list
+            self.crew = SimpleNamespace(cubes=0, round=None, incumbent=incumbent)
+
+    class Hand:
+        def __init__(self, crew):
+            self.has_work = lambda: ASSISTING in wanted
+            self.step = lambda: sign_in(ASSISTING, crew.incumbent)
 
     def decompose(incumbent, *_, pause, **__):
         while not incumbent.should_stop():
@@ -80,13 +88,14 @@ def threads_of(monkeypatch):
     monkeypatch.setattr("lbbd.portfolio.prices.Pricing.weight", 0)
     monkeypatch.setattr("lbbd.search.stepping.Search", Search)
     monkeypatch.setattr("lbbd.clauses.solver.ClauseSolver", ClauseSolver)
+    monkeypatch.setattr("lbbd.clauses.cubes.crew.Hand", Hand)
     monkeypatch.setattr("lbbd.benders.decompose.decompose", decompose)
 
     def solve(expected, **options):
         wanted.update(expected)
         result = lbbd.solve(SMALL, time_limit=2000, **options)
         ran = {name: threads for name, threads in seen.items() if threads}
-        assert set(result.solvers) - {"fallback"} == set(ran)
+        assert set(result.solvers) - {"fallback"} == set(ran) - {ASSISTING}
         return ran
 
     return solve
@@ -143,6 +152,21 @@ def test_the_milp_master_hands_over_once_the_kernels_are_ready(threads_of, monke
 def test_a_named_method_runs_alone(threads_of, method, threads, used):
     seen = threads_of({method: used}, method=method, threads=threads)
     assert {name: len(each) for name, each in seen.items()} == {method: used}
+
+
+def test_threads_beyond_two_masters_only_assist(threads_of):
+    seen = threads_of({CLAUSES: 2, ASSISTING: 3}, method=CLAUSES, threads=5)
+    assert (len(seen[CLAUSES]), len(seen[ASSISTING] - seen[CLAUSES])) == (2, 3)
+
+
+@pytest.mark.parametrize("threads", [2, 3, 4])
+def test_all_threads_but_the_first_masters_assist_once_the_search_has_stalled(
+    threads_of, monkeypatch, threads
+):
+    monkeypatch.setattr("lbbd.portfolio.pacing._CLAUSES_IN_REACH", 0)
+    monkeypatch.setattr("lbbd.portfolio.neighbourhoods.Neighbourhoods.share", 0)
+    seen = threads_of({CLAUSES: 1, ASSISTING: threads - 1}, threads=threads, initial=one_at_a_time(SMALL))
+    assert (len(seen[ASSISTING]), len(seen[CLAUSES] - seen[ASSISTING])) == (threads - 1, 1)
 
 
 @pytest.mark.parametrize("option", FOR_THE_MILP_MASTER)
