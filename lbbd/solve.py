@@ -117,7 +117,6 @@ def solve(
     started = time.perf_counter()
     from lbbd.portfolio.certificate_file import CertificateFile
     from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
-    from lbbd.portfolio.long_runs.connection import connected
     from lbbd.portfolio.member import Shared
     from lbbd.portfolio.plan import Portfolio
 
@@ -154,8 +153,11 @@ def solve(
     notifier.follow(incumbent)
     with ExitStack() as stack:
         file = None if certificate is None else stack.enter_context(closing(CertificateFile(certificate)))
-        cluster = None if scheduler is None else stack.enter_context(connected(scheduler))
-        saved = None
+        cluster = saved = None
+        if scheduler is not None:
+            from lbbd.portfolio.long_runs.connection import connected
+
+            cluster = stack.enter_context(connected(scheduler))
         if checkpoint is not None:
             saved = stack.enter_context(closing(CheckpointFile(checkpoint, incumbent)))
             strategy = saved.strategy_to_go_on(strategy) if CLAUSES in options.choice.solvers else strategy

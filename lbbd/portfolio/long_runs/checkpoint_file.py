@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-
-import filelock
+from typing import TYPE_CHECKING
 
 from lbbd.io.decoding import MAX_BYTES, MAX_VALUES, load_document
 from lbbd.io.files import StrPath, check_writable, expand, is_standard_output, is_stream, write_atomically
@@ -18,6 +17,9 @@ from lbbd.run.groups import overlap_per_size
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.snapshot import Snapshot
 from lbbd.run.strategy import Strategy
+
+if TYPE_CHECKING:
+    import filelock
 
 logger = logging.getLogger("lbbd")
 
@@ -149,8 +151,10 @@ class CheckpointFile:
         write_atomically(self._file, data)
 
 
-def _locked(target: Path, name: str) -> filelock.BaseFileLock:
+def _locked(target: Path, name: str) -> "filelock.BaseFileLock":
     """The system releases this lock if its holder dies. A marker file would block a resume for good."""
+    import filelock  # It is slow to load, and most solves have no checkpoint.
+
     path = target.with_name(f".{target.name}.lock")
     lock = filelock.FileLock(path, timeout=0, fallback_to_soft=False)
     try:

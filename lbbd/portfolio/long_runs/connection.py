@@ -1,5 +1,7 @@
 """Reaching a Dask scheduler. Dask is an extra, so it is imported only here and on use."""
 
+import asyncio
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -30,5 +32,13 @@ def connected(address: str) -> Iterator["Client"]:
     try:
         yield client
     finally:
+        dask_logger = logging.getLogger("distributed.client")
+        dask_logger.addFilter(_is_news)
         with suppress(OSError):  # a timeout is one
             client.close(timeout=_SECONDS_TO_CLOSE)
+        dask_logger.removeFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Closing cancels the search for a lost scheduler, which Dask would report with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
