@@ -82,6 +82,16 @@ def checked_options(options: dict[str, Any], outside: bool, has_initial: bool) -
             "certificate is not an option of a setting, as every run would write the same file: "
             "use `lbbd solve --certificate`"
         )
+    if "checkpoint" in options and not outside:
+        raise InputError(
+            "checkpoint is not an option of a setting, as every run would use the same file: "
+            "use `lbbd solve --checkpoint`"
+        )
+    if "scheduler" in options and not outside:
+        raise InputError(
+            "scheduler is not an option of a setting, as a run must keep to its threads: "
+            "`lbbd bench --scheduler` spreads the runs, and `lbbd solve --scheduler` one proof"
+        )
     options["threads"] = checked_integer("threads", options["threads"], 1)
     options["time_limit"] = checked_seconds("time_limit", options["time_limit"])
     if not outside:

@@ -22,7 +22,7 @@ from lbbd.run.result import Result, Statistics, Status
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
 
-_FOR_THE_WHOLE_PROBLEM = ("certificate", "fixed")
+_FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "fixed", "scheduler")
 
 
 def rolling_horizon(
@@ -58,7 +58,8 @@ def rolling_horizon(
     progress
         Whether to print a line for each window on standard error.
     options
-        The other options of `solve`, for each window, but for ``certificate`` and ``fixed``.
+        The other options of `solve`, for each window, but for ``certificate``, ``checkpoint``, ``fixed``
+        and ``scheduler``.
 
     Returns
     -------

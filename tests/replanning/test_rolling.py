@@ -159,6 +159,7 @@ def test_no_trains():
         ({"time_limit": -1}, "time_limit: must be"),
         ({"time_limit": 0, "method": "guess"}, "method"),
         ({"certificate": "proof"}, "certificate: it is for a solve of the whole problem"),
+        ({"checkpoint": "state"}, "checkpoint: it is for a solve of the whole problem"),
         ({"initial": lbbd.Solution(())}, "initial: not a valid schedule"),
     ],
 )

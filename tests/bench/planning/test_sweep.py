@@ -85,6 +85,8 @@ def test_library_families_and_names(tmp_path, monkeypatch, caplog):
         ("[settings.a]\nmethod = 'fast'", "setting a: method: must be one of"),
         ("[settings.a]\nno_such_switch = true", "setting a: .*no_such_switch"),
         ("[settings.a]\ncertificate = 'proof'", "certificate is not an option of a setting"),
+        ("[settings.a]\ncheckpoint = 'state'", "checkpoint is not an option of a setting"),
+        ("[settings.a]\nscheduler = 'tcp://127.0.0.1:1'", "scheduler is not an option of a setting"),
         ("[settings.a]\nseed = 1", "give the sweep its seeds"),
         ("[settings.a]\nsolver = 'x.py'", "file.py:function"),
         ("[settings.a]\nsolver = 'x.py:f'", r"x\.py: cannot be read"),
