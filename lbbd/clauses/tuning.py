@@ -68,12 +68,12 @@ class Tuning:
     """A cube that is not refuted with so much work is split."""
     work_per_part: int = 1_000_000
     """Before that, each large part of the group gets so much to raise its bound in the cube."""
-    part_step: float = 0.003
-    """A part's first cap lies this share of what it is known to lose above its bound. The step then doubles."""
+    part_step: float = 0.015
+    """A part's first cap lies this share of its known loss above its bound. The step then doubles."""
     least_part: float = 0.2
     """A part with at most this share of the group's trains gains too little to be raised."""
-    largest_part: float = 1.0
-    """A part with more than this share is nearly as hard as the group, so its parts are raised instead."""
+    nearly_all: float = 0.8
+    """A part with more than this share is nearly as hard as the whole, so its parts are raised instead."""
     voters: int = 30
     """After each stretch, so many of the most active precedences get a vote for the split."""
     memory_for_cubes: int = 400 << 20

@@ -19,7 +19,7 @@ class Goal(Protocol):
     group: GroupState
     cap: int
 
-    def take_plan(self, master: Master) -> Iterator[None]:
+    def take_plan(self, master: Master) -> None:
         """Take the plan that a cube has just found. The cap then lies below it."""
 
     def has_room(self) -> bool:
@@ -45,7 +45,7 @@ def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
         if outcome in (REFUTED, INFEASIBLE):
             return None
         if outcome == FOUND:
-            yield from goal.take_plan(master)
+            goal.take_plan(master)
             continue
         votes.update(_most_active(master))
         yield
@@ -60,7 +60,7 @@ def large_parts(group: GroupState) -> list[GroupState]:
     parts, due = [], list(group.parts)
     while due:
         part = due.pop()
-        if len(part.trains) > TUNING.largest_part * len(group.trains) and part.parts:
+        if len(part.trains) > TUNING.nearly_all * len(group.trains) and part.parts:
             due += part.parts
         elif len(part.trains) > max(1, TUNING.least_part * len(group.trains)):
             parts.append(part)

@@ -25,7 +25,7 @@ _kept = threading.local()
 class Report(NamedTuple):
     """Any schedule of the lent cube that is under the cap, and cheaper than the plan, lies in ``cubes``.
 
-    ``schedule`` is one of all trains, if the plan could be extended to that.
+    ``schedule`` is the plan with a track for each train on a pool, if the group has all trains.
     """
 
     cubes: tuple[SavedCube, ...]

@@ -15,7 +15,6 @@ from lbbd.clauses.cubes.cube import END_OF_SCOPE, Cube
 from lbbd.clauses.groups.effort import Effort
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
-from lbbd.clauses.groups.schedules import extend
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side, upper_side
 from lbbd.clauses.tuning import TUNING
@@ -127,9 +126,10 @@ class Round:
         cubes = sum(cube.master is not None for cube in self.open_cubes())
         return (cubes + 1) * self._size <= TUNING.memory_for_cubes * len(self._threads)
 
-    def take_plan(self, master: Master) -> Iterator[None]:
+    def take_plan(self, master: Master) -> None:
+        if len(self.group.trains) == len(self.incumbent.problem.trains):
+            self.incumbent.offer(master.schedule())
         self.offer_plan(master.plan(), master.lower(self.group.cost))
-        yield from extend(master, self.incumbent, self.group)
 
     def offer_plan(self, plan: np.ndarray, cost: int) -> None:
         """What has been refuted under a cap stays so under a lower one."""
@@ -145,8 +145,8 @@ class Round:
             plans.lend_to(self.group)
             self.cap = min(self.cap, int(self.group.plan_cost) - 1)
             if self.work > self._patience and self.cap > self.group.bound:
-                self._patience *= 2
-                if self.work > self._patience / 2 and self.share_left > TUNING.hopeless_share:
+                self._patience = 2 * self.work
+                if self.share_left > TUNING.hopeless_share:
                     self.cap = (self.group.bound + self.cap) // 2
 
     def conclude(self) -> None:

@@ -65,7 +65,7 @@ class Forest:
         if self.ahead:
             self.ahead.take_over(group)
         while not group.is_solved and group.work < work_limit:
-            if self._open_round and self._needs_cubes(group):
+            if self._open_round and self.needs_cubes(group):
                 self._open_round(group)
                 yield
                 continue
@@ -73,12 +73,12 @@ class Forest:
                 if self.ahead:
                     self.ahead.offer_job(group)
                 yield
-                if self._needs_cubes(group):
+                if self.needs_cubes(group):
                     break
         if not group.parts:
             group.floor = group.bound
 
-    def _needs_cubes(self, group: GroupState) -> bool:
+    def needs_cubes(self, group: GroupState) -> bool:
         """Without a plan the group may have no schedule, which no cap would show."""
         is_hard = group.work >= TUNING.work_before_cubes
         return self._open_round is not None and is_hard and group.plan is not None

@@ -6,6 +6,7 @@ scale: it never has to find out again, under each decision elsewhere, what some 
 
 import math
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from functools import reduce
 
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
@@ -14,6 +15,8 @@ from lbbd.model import Event
 from lbbd.run.groups import MergeRule, overlap_per_size
 from lbbd.run.settings import Settings
 from lbbd.structure.restriction import Restriction
+
+_END = object()
 
 
 class Tree:
@@ -90,7 +93,7 @@ class Tree:
             self.add_up()
         for merge in merges:
             yield from self._work_on(merge, TUNING.trial_work if len(merges) > 1 else math.inf)
-        while not (best := max(merges, key=_reward)).is_solved:
+        while not ((best := max(merges, key=_reward)).is_solved or self._is_hard_and_nearly_all(best)):
             yield from self._work_on(best, 2 * best.work)
         self.groups = [*(group for group in self.groups if group not in best.parts), best]
         for other in merges:  # Their plans would pile up.
@@ -98,10 +101,21 @@ class Tree:
                 self._forest.drop(other)
         self.merges = []
         self.add_up()
+        if not best.is_solved:
+            self.groups = [reduce(self._forest.merged, self.groups)]  # `best` comes last
+            yield from self.solve_groups()
+
+    def _is_hard_and_nearly_all(self, group: GroupState) -> bool:
+        """Such a merge takes in the other trains at once. Each further merge would be as hard again."""
+        if not self._forest.needs_cubes(group) or self._forest.plans.cost is None:
+            return False
+        trains = sum(len(each.trains) for each in self.groups)
+        return TUNING.nearly_all * trains < len(group.trains) < trains
 
     def _work_on(self, group: GroupState, work_limit: float) -> Iterator[None]:
         bound = group.bound
-        for _ in self._forest.minimise(group, work_limit):
+        steps = self._forest.minimise(group, work_limit)
+        while not self._is_hard_and_nearly_all(group) and next(steps, _END) is not _END:
             if group.bound > bound:
                 bound = group.bound
                 self.add_up()

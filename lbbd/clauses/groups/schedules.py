@@ -1,4 +1,4 @@
-"""Three ways to a schedule long before the plans of all groups fit together."""
+"""Two ways to a schedule long before the plans of all groups fit together."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -57,17 +57,3 @@ def complete(
             if outcome in (FOUND, REFUTED) or work > TUNING.work_per_turn or (incumbent.cost or 0) <= cap:
                 break
         ambition = min(0.5, 2 * ambition) if outcome == FOUND else max(0.01, ambition / 2)
-
-
-def extend(master: Master, incumbent: Incumbent, group: GroupState) -> Iterator[None]:
-    """Fit the other trains to the plan that the master has just found, if that is quick and pays."""
-    trains = frozenset(range(len(incumbent.problem.trains)))
-    if group.trains != trains:
-        master, work_limit = master.copy(), master.state.work + TUNING.work_per_cube
-        cost = master.total_of([group.cost, *map(master.cost_of_train, sorted(trains - group.trains))])
-        cap = master.most(cost) if incumbent.cost is None else incumbent.cost - 1
-        while (outcome := master.find(trains, cost, cap)) == UNFINISHED and master.state.work < work_limit:
-            yield
-        if outcome != FOUND:
-            return
-    incumbent.offer(master.schedule())
