@@ -236,7 +236,7 @@ class ClauseSolver:
             return {"trials" if self._only_trials else "direct": 1}
         if self._only_trials:
             weights = {"trials": 1.0}
-        elif self._strategy.settings.trials <= 1 or not all(group.is_solved for group in trials.groups):
+        elif self._strategy.settings.trials <= 1 or not all(leaf.is_solved or leaf.parts for leaf in trials.groups):
             weights = {"direct": 1.0}
         elif is_out_of_reach:
             weights = {"trials": 1.0}

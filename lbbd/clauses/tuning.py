@@ -67,9 +67,11 @@ class Tuning:
     work_per_cube: int = 2_000_000
     """A cube that is not refuted with so much work is split."""
     work_per_part: int = 1_000_000
-    """Before that, each large part of the group gets so much to raise its bound in the cube."""
-    part_step: float = 0.015
-    """A part's first cap lies this share of its known loss above its bound. The step then doubles."""
+    """Before that, the bound of each large part of the group is raised until one step takes so much."""
+    most_work_per_part: int = 3_000_000
+    """Or until all its steps have taken so much."""
+    part_step: float = 0.04
+    """Such a step is this share of what the part is known to lose."""
     least_part: float = 0.2
     """A part with at most this share of the group's trains gains too little to be raised."""
     nearly_all: float = 0.8

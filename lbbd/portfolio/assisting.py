@@ -4,6 +4,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from lbbd.portfolio.clauses import ClauseMasters
+from lbbd.run.incumbent import Incumbent
 
 if TYPE_CHECKING:
     from lbbd.clauses.cubes.crew import Hand
@@ -14,8 +15,8 @@ ASSISTING = "assisting"
 class Assistants:
     """Each thread that asks gets a hand in the first master's crew."""
 
-    def __init__(self, clauses: ClauseMasters) -> None:
-        self._clauses = clauses
+    def __init__(self, clauses: ClauseMasters, incumbent: Incumbent) -> None:
+        self._clauses, self._incumbent = clauses, incumbent
         self._hands: dict[int, Hand] = {}
 
     @property
@@ -27,7 +28,10 @@ class Assistants:
         return self._clauses.has_first and not self.is_over and self._hand().has_work()
 
     def step(self) -> None:
-        self._hand().step()
+        """A cube is finished in one step, as the whole round would wait for it while the thread searches."""
+        hand = self._hand()
+        while hand.step() and hand.holds_a_cube and not self._incumbent.should_stop():
+            pass
 
     def _hand(self) -> "Hand":
         from lbbd.clauses.cubes.crew import Hand

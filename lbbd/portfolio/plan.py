@@ -78,7 +78,7 @@ class Portfolio:
         self._milp = MilpSolvers(shared) if {BENDERS, MILP} & set(choice.may_run) else None
         self._pacing = Pacing(shared.incumbent, is_alone=search is not None and search.workers == 1)
         self._neighbourhoods = Neighbourhoods(shared.incumbent, shared.options.seed, shared.strategy)
-        self._assistants = Assistants(self._clauses) if self._clauses else None
+        self._assistants = Assistants(self._clauses, shared.incumbent) if self._clauses else None
         self._cluster, self._strategy = shared.cluster, shared.strategy
         self._has_tried_fallback = self._has_fallen_back = False
 

@@ -69,6 +69,7 @@ def force_cubes(patch, seed=0):
     patch.setattr(TUNING, "work_before_cubes", rng.choice([1, 1, 3000]))
     patch.setattr(TUNING, "work_per_cube", rng.choice([0, 0, 1500]))
     patch.setattr(TUNING, "work_per_part", rng.choice([0, 1000, 4000]))
+    patch.setattr(TUNING, "most_work_per_part", 6000)
     patch.setattr(TUNING, "first_round_step", rng.choice([0.03, 1.0, 1e18]))
     patch.setattr(TUNING, "round_patience", rng.choice([2.0, 1e9]))
     patch.setattr(TUNING, "work_before_ahead", 0)

@@ -69,14 +69,15 @@ def large_parts(group: GroupState) -> list[GroupState]:
 
 def _raise_part(master: Master, part: GroupState) -> Iterator[None]:
     """A part costs more in a cube than at the root. What it gains, the cap takes from the other parts."""
-    s, step = master.state, max(1, int(TUNING.part_step * (part.bound - part.floor)))
-    work_limit, outcome = s.work + TUNING.work_per_part, REFUTED
-    while s.work < work_limit and outcome in (REFUTED, UNFINISHED):
-        if outcome == REFUTED:
-            master.return_to_root()
-            cap, step = master.lower(part.cost) + step, 2 * step
-        outcome = master.find(part.trains, part.cost, cap)
-        yield
+    s, step = master.state, int(TUNING.part_step * (part.bound - part.floor))
+    end, outcome = s.work + TUNING.most_work_per_part, REFUTED
+    while outcome == REFUTED and s.work < end:
+        master.return_to_root()
+        cap, work_limit = master.lower(part.cost) + step, min(end, s.work + TUNING.work_per_part)
+        outcome = UNFINISHED
+        while outcome == UNFINISHED and s.work < work_limit:
+            outcome = master.find(part.trains, part.cost, cap)
+            yield
 
 
 def _most_active(master: Master) -> list[int]:

@@ -54,6 +54,10 @@ class Hand:
         self._cube_job: Iterator[None] | None = None
         self._merge_job: Iterator[None] | None = None
 
+    @property
+    def holds_a_cube(self) -> bool:
+        return self._cube_job is not None
+
     def has_work(self) -> bool:
         """If not, the master learns that a thread is idle, and may leave it some merges."""
         round, ahead = self._crew.round, self._crew.ahead
