@@ -15,7 +15,7 @@ from lbbd.clauses.groups.minimising import NoScheduleError
 from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
 from lbbd.clauses.groups.schedules import complete, dive
 from lbbd.clauses.master import Master
-from lbbd.clauses.state.tables import State
+from lbbd.clauses.state.tables import UNFINISHED, State
 from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group, overlap_per_size
 from lbbd.run.incumbent import Incumbent
@@ -161,7 +161,14 @@ class ClauseSolver:
 
     def end_certificate(self) -> tuple[int, list[int]]:
         """Write what is still due. Return the bound, and the numbers of the costs that add up to it."""
-        self._master.return_to_root()
+        master = self._master
+        master.return_to_root()
+        for group in (*self._witnesses, *self._aside_tree.witnesses):
+            # A new group has its parts' bounds before the master has added them up.
+            while master.lower(group.cost) < group.bound:
+                if master.find(group.trains, group.cost, -1) != UNFINISHED:
+                    break
+        master.return_to_root()
         return self.bound, self._numbers(self._witnesses)
 
     def aside_costs(self) -> list[int]:
@@ -236,7 +243,9 @@ class ClauseSolver:
             return {"trials" if self._only_trials else "direct": 1}
         if self._only_trials:
             weights = {"trials": 1.0}
-        elif self._strategy.settings.trials <= 1 or not all(leaf.is_solved or leaf.parts for leaf in trials.groups):
+        elif self._strategy.settings.trials <= 1 or not all(
+            leaf.is_solved or leaf.parts for leaf in trials.groups
+        ):
             weights = {"direct": 1.0}
         elif is_out_of_reach:
             weights = {"trials": 1.0}

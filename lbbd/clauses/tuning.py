@@ -93,6 +93,18 @@ class Tuning:
     hopeless_share: float = 0.75
     """It is lowered if more than this share of the round is then still left."""
 
+    # Regrouping
+    work_before_regrouping: int = 200_000_000
+    """After the first round of so much work, the proof is going to be long, and better halves would pay."""
+    work_for_regrouping: int = 800_000_000
+    """The search for them ends after so much work, at the latest."""
+    work_per_regrouping_move: int = 40_000_000
+    """A half that takes more than this to solve is no use, as each cube works on it again."""
+    largest_move: int = 4
+    """A move takes a subtree of at most so many trains across."""
+    largest_half: float = 0.7
+    """No half grows beyond this share of both."""
+
     # Merges on other threads
     work_before_ahead: int = 500_000
     """A merge must have taken so much work before the next ones are left to another thread."""

@@ -149,6 +149,7 @@ class _Parser:
             _field(fields, "plan", _or_null(_events)),
             _field(fields, "plan_cost", _or_null(_number)),
             _field(fields, "rounds", _list(_row(_number, _number))),
+            _field(fields, "is_regrouped", _boolean),
         )
         if len(group.parts) != (0 if group.trains else 2):
             raise FieldError("must have either trains or two parts")

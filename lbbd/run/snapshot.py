@@ -44,7 +44,7 @@ class SavedGroup(NamedTuple):
     """A group comes after its two parts. Only a group without parts lists its trains.
 
     ``plan`` is a schedule of its trains alone, which costs at most ``plan_cost``. ``rounds`` has the cap and
-    the work of each of its finished rounds.
+    the work of each of its finished rounds. ``is_regrouped`` says that better halves have been looked for.
     """
 
     trains: tuple[int, ...]
@@ -54,6 +54,7 @@ class SavedGroup(NamedTuple):
     plan: tuple[Event, ...] | None = None
     plan_cost: int | None = None
     rounds: tuple[tuple[int, int], ...] = ()
+    is_regrouped: bool = False
 
 
 class SavedTree(NamedTuple):

@@ -72,6 +72,9 @@ def force_cubes(patch, seed=0):
     patch.setattr(TUNING, "most_work_per_part", 6000)
     patch.setattr(TUNING, "first_round_step", rng.choice([0.03, 1.0, 1e18]))
     patch.setattr(TUNING, "round_patience", rng.choice([2.0, 1e9]))
+    patch.setattr(TUNING, "work_before_regrouping", rng.choice([0, 10**9]))
+    patch.setattr(TUNING, "nearly_all", rng.choice([0.5, 0.8]))
+    patch.setattr(TUNING, "largest_half", 0.8)
     patch.setattr(TUNING, "work_before_ahead", 0)
     patch.setattr(TUNING, "copy_work_per_byte", 0)
 

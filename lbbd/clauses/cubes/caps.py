@@ -12,8 +12,8 @@ from lbbd.clauses.tuning import TUNING
 
 def next_cap(group: GroupState) -> int:
     """The work grows about exponentially with the cap, and the last two rounds tell how fast."""
-    refuted, last = group.bound - 1, int(group.plan_cost) - 1
-    step = TUNING.first_round_step * (group.bound - group.floor)
+    refuted, last = group.highest_refuted, int(group.plan_cost) - 1
+    step = TUNING.first_round_step * (refuted + 1 - group.floor)
     if len(group.rounds) > 1:
         (cap_before, work_before), (cap, work) = group.rounds[-2:]
         growth = max(math.log(max(1, work) / max(1, work_before)), math.log(TUNING.round_growth) / 2)

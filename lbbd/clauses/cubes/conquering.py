@@ -32,7 +32,7 @@ def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
     cap = goal.cap
     master.add_facts([(upper_side(group.cost), -cap)])
     master.find(group.trains, group.cost, -1)  # which passes the cap on to the parts
-    for part in large_parts(group):
+    for part in group.large_parts():
         yield from _raise_part(master, part)
 
     votes: Counter[int] = Counter()
@@ -53,18 +53,6 @@ def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
             split_at = s.work + TUNING.work_per_cube
             if goal.has_room() and (side := _choose_split(master, votes)) is not None:
                 return side
-
-
-def large_parts(group: GroupState) -> list[GroupState]:
-    """Return the parts whose bounds are worth raising in each cube, the smaller first."""
-    parts, due = [], list(group.parts)
-    while due:
-        part = due.pop()
-        if len(part.trains) > TUNING.nearly_all * len(group.trains) and part.parts:
-            due += part.parts
-        elif len(part.trains) > max(1, TUNING.least_part * len(group.trains)):
-            parts.append(part)
-    return sorted(parts, key=lambda part: len(part.trains))
 
 
 def _raise_part(master: Master, part: GroupState) -> Iterator[None]:

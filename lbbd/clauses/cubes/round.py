@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from lbbd.clauses.cubes.caps import patience
-from lbbd.clauses.cubes.conquering import conquer, large_parts
+from lbbd.clauses.cubes.conquering import conquer
 from lbbd.clauses.cubes.cube import END_OF_SCOPE, Cube
 from lbbd.clauses.groups.effort import Effort
 from lbbd.clauses.groups.group import GroupState
@@ -119,7 +119,7 @@ class Round:
         master.return_to_root()
         cube.work = master.state.work - started
         if side is not None:
-            cube.split(master, side, {part: master.lower(part.cost) for part in large_parts(self.group)})
+            cube.split(master, side, {part: master.lower(part.cost) for part in self.group.large_parts()})
         self.replace(cube, cube.halves)
 
     def has_room(self) -> bool:
@@ -144,10 +144,10 @@ class Round:
         with self.lock:
             plans.lend_to(self.group)
             self.cap = min(self.cap, int(self.group.plan_cost) - 1)
-            if self.work > self._patience and self.cap > self.group.bound:
+            if self.work > self._patience and self.cap > self.group.highest_refuted + 1:
                 self._patience = 2 * self.work
                 if self.share_left > TUNING.hopeless_share:
-                    self.cap = (self.group.bound + self.cap) // 2
+                    self.cap = (self.group.highest_refuted + 1 + self.cap) // 2
 
     def conclude(self) -> None:
         """Once it is over, make its result a fact of the master, and a part of the certificate."""

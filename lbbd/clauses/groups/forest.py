@@ -41,6 +41,11 @@ class Forest:
         self._leaves: dict[frozenset[int], GroupState] = {}
         self._merges: dict[tuple[GroupState, GroupState], GroupState] = {}
 
+    @property
+    def work(self) -> int:
+        """That of all its groups, on any thread."""
+        return sum(group.work for group in (*self._leaves.values(), *self._merges.values()))
+
     def leaf(self, trains: Iterable[int]) -> GroupState:
         """Return a group that has no parts: usually one train."""
         trains = frozenset(trains)
@@ -80,7 +85,7 @@ class Forest:
 
     def needs_cubes(self, group: GroupState) -> bool:
         """Without a plan the group may have no schedule, which no cap would show."""
-        is_hard = group.work >= TUNING.work_before_cubes
+        is_hard = group.work >= TUNING.work_before_cubes or bool(group.rounds)
         return self._open_round is not None and is_hard and group.plan is not None
 
     def collisions(self, groups: Sequence[GroupState], rule: MergeRule) -> tuple[list[Overlap], list[Event]]:

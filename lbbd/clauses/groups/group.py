@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group
 
 
@@ -29,6 +30,8 @@ class GroupState:
         How far above the bound the next cap lies, at least and at most.
     rounds
         The cap and the work of each round of cubes that has ended.
+    is_regrouped
+        Whether better halves have been looked for.
     """
 
     trains: frozenset[int]
@@ -44,6 +47,7 @@ class GroupState:
     longest_step: float = float("inf")
     plans_found: int = 0
     rounds: tuple[tuple[int, int], ...] = ()
+    is_regrouped: bool = False
     incumbent_seen: int | None = None
     """The cost of the last incumbent that it has looked to for a plan."""
     description: Group | None = None
@@ -70,3 +74,19 @@ class GroupState:
     @property
     def gain(self) -> int:
         return self.bound - self.base
+
+    @property
+    def highest_refuted(self) -> int:
+        """The highest cap that its trains cannot meet. After regrouping, that is from their earlier sum."""
+        return max([self.bound - 1, *(cap for cap, _ in self.rounds)])
+
+    def large_parts(self) -> list["GroupState"]:
+        """Return the subtrees that carry its bound, the smaller first. As a rule they are two *halves*."""
+        large, due = [], list(self.parts)
+        while due:
+            part = due.pop()
+            if len(part.trains) > TUNING.nearly_all * len(self.trains) and part.parts:
+                due += part.parts
+            elif len(part.trains) > max(1, TUNING.least_part * len(self.trains)):
+                large.append(part)
+        return sorted(large, key=lambda part: len(part.trains))

@@ -5,9 +5,11 @@ scale: it never has to find out again, under each decision elsewhere, what some 
 """
 
 import math
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import chain
 
+from lbbd.clauses.groups import regrouping
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.tuning import TUNING
@@ -69,6 +71,8 @@ class Tree:
     def solve_groups(self) -> Iterator[None]:
         """Solve each group by itself."""
         self.add_up()
+        if len(self.groups) == 1 and self.groups[0].parts:
+            yield from self._solve_whole()
         total = sum(group.bound for group in self.groups)
         for group in self.groups:
             others = total - group.bound
@@ -88,13 +92,13 @@ class Tree:
 
     def merge_best(self, merges: Sequence[GroupState]) -> Iterator[None]:
         """Give each merge a trial, and then more work to the best until that is solved. It joins `groups`."""
-        self.merges = list(merges)
+        self.merges, gives_way = list(merges), self._is_hard_and_nearly_all
         if any(merge.work for merge in merges):  # as in an earlier trial, or in another tree
             self.add_up()
         for merge in merges:
-            yield from self._work_on(merge, TUNING.trial_work if len(merges) > 1 else math.inf)
-        while not ((best := max(merges, key=_reward)).is_solved or self._is_hard_and_nearly_all(best)):
-            yield from self._work_on(best, 2 * best.work)
+            yield from self._work_on(merge, TUNING.trial_work if len(merges) > 1 else math.inf, gives_way)
+        while not ((best := max(merges, key=_reward)).is_solved or gives_way(best)):
+            yield from self._work_on(best, 2 * best.work, gives_way)
         self.groups = [*(group for group in self.groups if group not in best.parts), best]
         for other in merges:  # Their plans would pile up.
             if other is not best and not other.trains.isdisjoint(best.trains):
@@ -102,20 +106,42 @@ class Tree:
         self.merges = []
         self.add_up()
         if not best.is_solved:
-            self.groups = [reduce(self._forest.merged, self.groups)]  # `best` comes last
-            yield from self.solve_groups()
+            self._adopt(reduce(self._forest.merged, self.groups))  # `best` comes last
+            yield from self._solve_whole()
+
+    def _solve_whole(self) -> Iterator[None]:
+        """Solve the one group that is left. If that is going to be long, find better halves on the way."""
+        while not (whole := self.groups[0]).is_solved:
+            if regrouping.is_due(whole):
+                yield from regrouping.regroup(self._forest, whole, self._join_briefly, self._adopt)
+            else:
+                yield from self._work_on(whole, math.inf, until=regrouping.is_due)
+
+    def _adopt(self, whole: GroupState) -> None:
+        self.groups = [whole]
+
+    def _join_briefly(self, groups: Sequence[GroupState]) -> Generator[None, None, GroupState | None]:
+        tree = Tree(self._forest, groups)
+        work_limit = self._forest.work + TUNING.work_per_regrouping_move
+        for _ in chain(tree.solve_groups(), tree.join(frozenset().union(*(each.trains for each in groups)))):
+            yield
+            if self._forest.work > work_limit:
+                return None
+        return tree.groups[0]
 
     def _is_hard_and_nearly_all(self, group: GroupState) -> bool:
         """Such a merge takes in the other trains at once. Each further merge would be as hard again."""
         if not self._forest.needs_cubes(group) or self._forest.plans.cost is None:
             return False
         trains = sum(len(each.trains) for each in self.groups)
-        return TUNING.nearly_all * trains < len(group.trains) < trains
+        return len(group.trains) > TUNING.nearly_all * trains
 
-    def _work_on(self, group: GroupState, work_limit: float) -> Iterator[None]:
+    def _work_on(
+        self, group: GroupState, work_limit: float, until: Callable[[GroupState], bool]
+    ) -> Iterator[None]:
         bound = group.bound
         steps = self._forest.minimise(group, work_limit)
-        while not self._is_hard_and_nearly_all(group) and next(steps, _END) is not _END:
+        while not until(group) and next(steps, _END) is not _END:
             if group.bound > bound:
                 bound = group.bound
                 self.add_up()

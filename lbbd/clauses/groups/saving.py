@@ -43,7 +43,9 @@ class GroupNumbers:
         for group in self.of:
             trains = () if group.parts else tuple(sorted(group.trains))
             parts = tuple(self.of[part] for part in group.parts)
-            row = SavedGroup(trains, parts, group.bound, group.work, rounds=group.rounds)
+            row = SavedGroup(
+                trains, parts, group.bound, group.work, rounds=group.rounds, is_regrouped=group.is_regrouped
+            )
             if group in self._tops and group.plan is not None:
                 row = row._replace(plan=save_plan(master, group.plan), plan_cost=int(group.plan_cost))
             rows.append(row)
@@ -64,7 +66,8 @@ def restore_groups(forest: Forest, rows: Sequence[SavedGroup]) -> list[GroupStat
             group.floor = row.bound
         else:
             raise InputError(f"group {number} has no trains, or some that the problem lacks")
-        group.bound, group.work, group.rounds = row.bound, row.work, row.rounds
+        group.bound, group.work = row.bound, row.work
+        group.rounds, group.is_regrouped = row.rounds, row.is_regrouped
         if row.plan is not None and row.plan_cost is not None:
             if {event.train for event in row.plan} != group.trains:
                 raise InputError(f"the plan of group {number} is not one of its trains")
