@@ -9,6 +9,7 @@ the few bounds and precedences behind it, and that explanation is the cut. All i
   the precedences, `agenda` ranks them, and `jumps` skips what none of them touches.
 - `master` is the way from Python to those kernels, and `restricting` lets it take facts from outside.
 - `groups/` merges trains into a tree of sums with it, and `solver` gives each task its turn.
+- `cubes/` splits a long refutation, and shares it among threads and machines.
 - `proof` writes a certificate.
 
 It may import `lbbd.model`, `lbbd.structure`, `lbbd.kernels`, and the data of `lbbd.run`. docs/clauses.md says
