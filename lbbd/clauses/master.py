@@ -109,18 +109,20 @@ class Master:
             if (resource := self.visits.resources.get(self.pools.name(name))) is not None:
                 s.resources.array["priority"][resource] = priority  # a pool has its tracks' highest
 
-    def copy(self) -> "Master":
-        """Return a master with all that this one has learned, which writes no certificate."""
+    def copy(self, write: Callable[[bytes], object] | None = None) -> "Master":
+        """Return a master with all that this one has learned. ``write`` takes the lines that it adds."""
+        twin = self.frozen()
+        twin._write, twin.state.is_certifying = write, write is not None
+        make_first_room(twin.state)
+        return twin
+
+    def frozen(self) -> "Master":
+        """Return a copy with no room to work in, which is small. Any threads may copy that at once."""
         self.return_to_root()
         twin = copy.copy(self)
         twin.state, twin._sums, twin._write = self.state.copy(), dict(self._sums), None
         twin.state.is_certifying = False
         return twin
-
-    def write_to(self, write: Callable[[bytes], object] | None) -> None:
-        """Let a copy write the lines that would follow those of its original."""
-        self._write, self.state.is_certifying = write, write is not None
-        self._make_room()
 
     def assumption_line(self, side: int, at_least: int) -> bytes:
         """Return the line of a certificate that opens the scope of a literal."""
@@ -129,7 +131,7 @@ class Master:
 
     @property
     def size(self) -> int:
-        """The bytes that a copy takes."""
+        """The bytes that a frozen copy takes."""
         return sum(table.array.nbytes for table in vars(self.state).values() if isinstance(table, Table))
 
     @cached_property

@@ -29,7 +29,9 @@ _NAP = 0.002
 
 
 class ClauseSolver:
-    """Gives an incumbent bounds and schedules, and uses its schedule. Nothing in it depends on a clock.
+    """Gives an incumbent bounds and schedules, and uses its schedule.
+
+    Nothing in it depends on a clock, so it repeats exactly unless other threads join its ``crew``.
 
     Parameters
     ----------

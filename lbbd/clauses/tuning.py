@@ -78,8 +78,8 @@ class Tuning:
     """A part with more than this share is nearly as hard as the whole, so its parts are raised instead."""
     voters: int = 30
     """After each stretch, so many of the most active precedences get a vote for the split."""
-    memory_for_cubes: int = 400 << 20
-    """The bytes, for each thread, that the masters of waiting cubes may take. Beyond it no cube is split."""
+    memory_for_cubes: int = 300 << 20
+    """The bytes, for each thread, that the origins of waiting cubes may take. Beyond it no cube is split."""
 
     # The caps of rounds
     first_round_step: float = 0.03
@@ -97,7 +97,7 @@ class Tuning:
     work_before_regrouping: int = 200_000_000
     """After the first round of so much work, the proof is going to be long, and better halves would pay."""
     work_for_regrouping: int = 800_000_000
-    """The search for them ends after so much work, at the latest."""
+    """The search for them begins no move after so much work."""
     work_per_regrouping_move: int = 40_000_000
     """A half that takes more than this to solve is no use, as each cube works on it again."""
     largest_move: int = 4

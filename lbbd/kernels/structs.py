@@ -95,12 +95,12 @@ class Struct(Row):
                 vars(self)[name] = Table(row[name], *get_args(kind))
 
     def copy(self) -> Self:
-        """Return the same values in memory of their own, with as much room in each table."""
+        """Return the same values in memory of their own, with no spare room in any table."""
         twin = type(self)()
         for name, kind in self.fields.items():
             if get_origin(kind) is Table:
                 table, copied = getattr(self, name), getattr(twin, name)
-                copied.reserve(table.capacity)
+                copied.reserve(table.length)
                 copied.length = table.length
                 copied.array.view(np.uint8)[:] = table.array.view(np.uint8)  # far quicker than by field
             else:

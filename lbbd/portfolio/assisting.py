@@ -1,13 +1,15 @@
 """Threads that the search does not need assist the first clause master, with its cubes and its merges."""
 
+import logging
 import threading
 from typing import TYPE_CHECKING
 
 from lbbd.portfolio.clauses import ClauseMasters
-from lbbd.run.incumbent import Incumbent
 
 if TYPE_CHECKING:
     from lbbd.clauses.cubes.crew import Hand
+
+logger = logging.getLogger("lbbd")
 
 ASSISTING = "assisting"
 
@@ -15,23 +17,36 @@ ASSISTING = "assisting"
 class Assistants:
     """Each thread that asks gets a hand in the first master's crew."""
 
-    def __init__(self, clauses: ClauseMasters, incumbent: Incumbent) -> None:
-        self._clauses, self._incumbent = clauses, incumbent
+    def __init__(self, clauses: ClauseMasters, is_certifying: bool) -> None:
+        self._clauses, self._is_certifying = clauses, is_certifying
+        self._retired: set[int] = set()
         self._hands: dict[int, Hand] = {}
 
     @property
     def is_over(self) -> bool:
-        return self._clauses.is_over(0)
+        """Whether this thread will never assist again."""
+        return self._clauses.is_over(0) or threading.get_ident() in self._retired
+
+    @property
+    def holds_a_cube(self) -> bool:
+        hand = self._hands.get(threading.get_ident())
+        return hand is not None and hand.holds_a_cube
 
     def has_work(self) -> bool:
         """Tell whether this thread could assist now."""
         return self._clauses.has_first and not self.is_over and self._hand().has_work()
 
     def step(self) -> None:
-        """A cube is finished in one step, as the whole round would wait for it while the thread searches."""
-        hand = self._hand()
-        while hand.step() and hand.holds_a_cube and not self._incumbent.should_stop():
-            pass
+        """A thread that gets no memory stops assisting. A certificate cannot do without its cube."""
+        try:
+            self._hand().step()
+        except MemoryError:
+            if self._is_certifying:
+                raise
+            if not self._retired:
+                logger.warning("going on with fewer threads for the proof: there is no memory for more")
+            self._retired.add(threading.get_ident())
+            del self._hands[threading.get_ident()]
 
     def _hand(self) -> "Hand":
         from lbbd.clauses.cubes.crew import Hand

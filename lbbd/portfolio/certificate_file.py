@@ -39,7 +39,8 @@ class CertificateFile:
         If ``incumbent`` shows that the solve has left a gap, a better certificate stays in its place.
         """
         self.spool.clear()
-        if incumbent and bound is not None and self._earlier_one_stays(bound, incumbent):
+        is_worse = incumbent and bound is not None and self._earlier_one_stays(bound, incumbent)
+        if is_worse or self.spool.is_torn:
             self._file.discard()
             return
         self.write(b"i\n" if bound is None else " ".join(map(str, ["b", bound, *costs])).encode() + b"\n")

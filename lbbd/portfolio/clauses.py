@@ -53,12 +53,12 @@ class ClauseMasters(Member):
         """The master that writes the certificate, and takes the trains that prices set aside."""
         return self._solvers[0]
 
-    def open_round(self) -> "Round | None":
+    def current_round(self) -> "Round | None":
         return self.first.crew.round if self.has_first else None
 
     def describe_round(self) -> str:
         """Say how much is left of the open round of cubes, if there is one."""
-        if (round := self.open_round()) is None:
+        if (round := self.current_round()) is None:
             return ""
         rise = round.cap + 1 - round.group.bound
         return f"{round.share_left:.1%} left of a round that adds {rise} to {len(round.group.trains)} trains"

@@ -78,7 +78,9 @@ class Portfolio:
         self._milp = MilpSolvers(shared) if {BENDERS, MILP} & set(choice.may_run) else None
         self._pacing = Pacing(shared.incumbent, is_alone=search is not None and search.workers == 1)
         self._neighbourhoods = Neighbourhoods(shared.incumbent, shared.options.seed, shared.strategy)
-        self._assistants = Assistants(self._clauses, shared.incumbent) if self._clauses else None
+        self._assistants = (
+            Assistants(self._clauses, shared.certificate is not None) if self._clauses else None
+        )
         self._cluster, self._strategy = shared.cluster, shared.strategy
         self._has_tried_fallback = self._has_fallen_back = False
 
@@ -194,7 +196,10 @@ class Portfolio:
         assert clauses is not None
         parcel = Parcel.of(incumbent.problem, self._strategy)
         Lender(
-            self._cluster, parcel, clauses.open_round, lambda: incumbent.should_stop() or clauses.is_over(0)
+            self._cluster,
+            parcel,
+            clauses.current_round,
+            lambda: incumbent.should_stop() or clauses.is_over(0),
         ).run()
 
     def _run_thread(self, seats: Seats) -> None:
@@ -218,6 +223,8 @@ class Portfolio:
             return weights
         own = self._pacing.shares_beside_assisting(weights or {})
         spare = 1 - sum(own.values())
+        if assistants.holds_a_cube:  # The whole round may be waiting for it.
+            return own | {ASSISTING: max(spare, 1 - spare)}
         if spare > 0 and assistants.has_work():
             return own | {ASSISTING: spare}
         return weights or {}

@@ -28,6 +28,8 @@ class Spool:
 
     def __init__(self, certificate: Replacement) -> None:
         self._certificate = certificate
+        self.is_torn = False
+        """Whether an error has left a part of its lines in the certificate, which then proves nothing."""
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
 
@@ -44,6 +46,7 @@ class Spool:
 
     def write_out(self, pieces: Iterable[object]) -> None:
         """Append handles and short lines of `bytes` to the certificate, in order, and empty the spool."""
+        self.is_torn = True
         try:
             for piece in pieces:
                 if isinstance(piece, _Handle):
@@ -51,6 +54,7 @@ class Spool:
                 else:
                     assert isinstance(piece, bytes)
                     self._certificate.write(piece)
+            self.is_torn = False
         finally:
             self.clear()
 

@@ -5,6 +5,7 @@ import random
 import threading
 from collections import Counter
 from functools import cache
+from unittest.mock import Mock
 
 import pytest
 
@@ -13,6 +14,7 @@ from lbbd.clauses.cubes.caps import next_cap
 from lbbd.clauses.cubes.crew import Hand
 from lbbd.clauses.cubes.remote import lend, work_on
 from lbbd.clauses.cubes.round import Round
+from lbbd.clauses.groups import regrouping
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.clauses.tuning import TUNING
@@ -23,9 +25,10 @@ from tests.clauses.running import SEEDS, claim, force_cubes, proof_of, tiny_prob
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum, schedules
 from tests.support.queue_problems import queue_problem
-from tests.support.runs import PATIENCE
+from tests.support.runs import PATIENCE, one_at_a_time
 
 CUBE_SEEDS = range(SEEDS // 2)
+CONTESTED = lbbd.generate_line(7, 4, interval=200)
 
 
 @cache
@@ -183,9 +186,7 @@ def test_a_dropped_cube_is_caught_by_the_checker(tmp_path):
 
 
 def contested(**options):
-    return lbbd.solve(
-        lbbd.generate_line(7, 4, interval=200), method="clauses", time_limit=PATIENCE, **options
-    )
+    return lbbd.solve(CONTESTED, method="clauses", time_limit=PATIENCE, **options)
 
 
 def test_the_setting_and_the_memory_limit_hold_cubes_back(monkeypatch):
@@ -199,6 +200,48 @@ def test_the_setting_and_the_memory_limit_hold_cubes_back(monkeypatch):
     assert split.status == plain.status == whole.status == "optimal"
     assert split.objective == plain.objective == whole.objective
     assert split.statistics.cubes > whole.statistics.cubes > plain.statistics.cubes == 0
+
+
+def test_a_cube_whose_thread_gets_no_memory_is_taken_by_another(monkeypatch):
+    monkeypatch.setattr(TUNING, "work_before_cubes", 1)
+    monkeypatch.setattr(TUNING, "work_per_cube", 0)
+    monkeypatch.setattr(TUNING, "work_per_stretch", 2000)
+    expected, incumbent = contested(threads=1).objective, start(CONTESTED, None)
+    solver, failures = ClauseSolver(incumbent), 0
+    while not incumbent.should_stop():
+        solver.step(dives=False)
+        if solver.crew.round and solver.crew.round.waiting_cubes > 1:
+            with monkeypatch.context() as patch:
+                patch.setattr("lbbd.clauses.master.make_first_room", Mock(side_effect=MemoryError))
+                with pytest.raises(MemoryError):
+                    Hand(solver.crew).step()
+            failures += 1
+    assert claim(incumbent) == proof_of(expected)
+    assert failures > 0
+
+
+def test_better_halves_have_the_same_trains_and_change_no_optimum(monkeypatch, tmp_path):
+    adopted, regroup = [], regrouping.regroup
+
+    def watched(forest, group, join, adopt):
+        def check(new):
+            assert (new.trains, new.rounds) == (group.trains, group.rounds)
+            adopted.append(new)
+            adopt(new)
+
+        return regroup(forest, group, join, check)
+
+    problems = [lbbd.generate_line(8, 4, interval=200, seed=seed) for seed in range(SEEDS // 40)]
+    optima = [lbbd.solve(each, method="clauses", threads=1).objective for each in problems]
+    monkeypatch.setattr(regrouping, "regroup", watched)
+    monkeypatch.setattr(TUNING, "work_before_cubes", 5000)
+    monkeypatch.setattr(TUNING, "work_before_regrouping", 0)
+    monkeypatch.setattr(TUNING, "work_per_stretch", 2000)
+    for seed, (problem, best) in enumerate(zip(problems, optima, strict=True)):
+        path, poor = tmp_path / f"{seed}", one_at_a_time(problem)
+        result = lbbd.solve(problem, method="clauses", threads=1, initial=poor, certificate=path)
+        assert result.objective == result.bound == lbbd.check_certificate(problem, path).bound == best
+    assert adopted
 
 
 def test_merges_ahead_are_taken_over_and_change_no_optimum(monkeypatch):

@@ -73,6 +73,8 @@ def threads_of(monkeypatch):
             self.crew = SimpleNamespace(cubes=0, round=None, incumbent=incumbent)
 
     class Hand:
+        holds_a_cube = False
+
         def __init__(self, crew):
             self.has_work = lambda: ASSISTING in wanted
             self.step = lambda: sign_in(ASSISTING, crew.incumbent)

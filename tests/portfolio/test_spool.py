@@ -68,9 +68,9 @@ def test_cleared_text_is_gone(tmp_path):
         stale = file.spool.keep(b"r 1\n")
         file.spool.clear()
         file.spool.write_out([file.spool.keep(b"r 2\n")])
+        file.conclude(None, [])
         with pytest.raises(ValueError, match="closed file"):
             file.spool.write_out([stale])
-        file.conclude(None, [])
     assert (tmp_path / "proof").read_bytes() == START + b"r 2\ni\n"
 
 
@@ -91,3 +91,17 @@ def test_a_full_disk_is_named_and_the_earlier_certificate_stays(tmp_path, monkey
         write_example(tmp_path / "proof")
     assert files[tmp_path.resolve()].closed
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_certificate_that_an_error_has_torn_does_not_replace_the_last(tmp_path):
+    def pieces():
+        yield b"a 1 1\n"
+        raise MemoryError
+
+    write_example(path := tmp_path / "proof")
+    before = path.read_bytes()
+    with closing(CertificateFile(path)) as file:
+        with pytest.raises(MemoryError):
+            file.spool.write_out(pieces())
+        file.conclude(10, [12])
+    assert path.read_bytes() == before

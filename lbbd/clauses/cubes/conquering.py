@@ -46,10 +46,9 @@ def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
             return None
         if outcome == FOUND:
             goal.take_plan(master)
-            continue
         votes.update(_most_active(master))
         yield
-        if s.work >= split_at:
+        if outcome == UNFINISHED and s.work >= split_at:
             split_at = s.work + TUNING.work_per_cube
             if goal.has_room() and (side := _choose_split(master, votes)) is not None:
                 return side

@@ -34,7 +34,7 @@ class Crew:
     @property
     def cubes(self) -> int:
         round = self.round
-        return self._ended_cubes + (round.cubes if round else 0)
+        return self._ended_cubes + (round.done_cubes if round else 0)
 
     def open_round(self, group: GroupState) -> None:
         self.round = Round(self._master, self._incumbent, group, next_cap(group), spool=self._spool)
@@ -43,7 +43,7 @@ class Crew:
         round.conclude()
         self.round = None
         self._ended.add(*round.effort.counts)
-        self._ended_cubes += round.cubes
+        self._ended_cubes += round.done_cubes
 
 
 class Hand:

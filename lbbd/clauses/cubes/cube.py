@@ -19,8 +19,8 @@ class Cube:
         The orders that it keeps.
     bounds
         What some parts of the group cost at least in it, under the cap.
-    master
-        It has all that the cubes above have learned. Without one, the cube starts from the round's.
+    origin
+        A frozen master with all that the cubes above have learned. Without one, it starts from the round's.
     halves
         The two cubes that it was split into.
     text, assumption
@@ -29,7 +29,7 @@ class Cube:
 
     splits: tuple[Split, ...] = ()
     bounds: dict[GroupState, int] = field(default_factory=dict)
-    master: Master | None = None
+    origin: Master | None = None
     work: int = 0
     halves: tuple["Cube", ...] = ()
     text: list[object] = field(default_factory=list)
@@ -41,18 +41,19 @@ class Cube:
         return 0.5 ** len(self.splits)
 
     def impose_on(self, master: Master) -> None:
-        """Make its orders and bounds facts of a copy of the round's master."""
+        """Make its orders and bounds facts of a copy of its origin."""
         sides = [side_of(master, split) for split in self.splits]
         bounds = [(lower_side(part.cost), bound) for part, bound in self.bounds.items()]
         master.add_facts([*((side, truth(side)) for side in sides), *bounds])
 
     def split(self, master: Master, side: int, bounds: dict[GroupState, int]) -> None:
-        """Make the two halves. The first gets a copy of the master, and the second the master itself."""
-        halves = []
-        for each, own in ((side, master.copy()), (opposite(side), master)):
-            own.add_facts([(each, truth(each))])
-            halves.append(Cube(splits=(*self.splits, _split_of(master, each)), bounds=bounds, master=own))
-        self.halves, self.assumption = tuple(halves), master.assumption_line(side, truth(side))
+        """Make the two halves, which both start from what the master knows now."""
+        origin = master.frozen()
+        self.halves = tuple(
+            Cube(splits=(*self.splits, _split_of(master, each)), bounds=bounds, origin=origin)
+            for each in (side, opposite(side))
+        )
+        self.assumption = master.assumption_line(side, truth(side))
 
     def certificate_text(self) -> Iterator[object]:
         """Yield the lines that refute it. The end of the first half's scope makes the second half a fact."""

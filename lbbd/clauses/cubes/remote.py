@@ -45,7 +45,7 @@ class Loan:
         with round.lock:
             saved = save_round(round, self._numbers, [cube])
             self.snapshot = Snapshot(self._numbers.saved(round.master), round=saved)
-        cube.master = None  # There may be many more loans than this machine has memory for.
+        cube.origin = None  # There may be many more loans than this machine has memory for.
 
     @property
     def is_wanted(self) -> bool:
@@ -90,7 +90,7 @@ def work_on(problem: Problem, strategy: Strategy, snapshot: Snapshot, work: int)
             pass
 
     numbers, group = GroupNumbers([round.group]), round.group
-    report = Report(save_round(round, numbers).cubes, round.cubes, round.effort.counts)
+    report = Report(save_round(round, numbers).cubes, round.done_cubes, round.effort.counts)
     if round.cap < snapshot.round.cap:
         assert group.plan is not None
         schedule = None if incumbent.solution is None else incumbent.solution.events
@@ -103,7 +103,7 @@ def _fresh_master(problem: Problem, strategy: Strategy) -> Master:
     """A copy is far quicker to make than a new one."""
     if getattr(_kept, "problem", None) is not problem or _kept.strategy != strategy:
         pools = TrackPools(problem if strategy.settings.clause_pools else None)
-        _kept.master = Master(problem, pools, None, strategy)
+        _kept.master = Master(problem, pools, None, strategy).frozen()
         _kept.problem, _kept.strategy = problem, strategy
     master: Master = _kept.master.copy()
     return master

@@ -30,7 +30,7 @@ class Spool(Protocol):
 
 
 class Round:
-    """Any thread may take cubes. The master must rest until `conclude`, as cubes start from it.
+    """Any thread may take cubes. The master must rest until `conclude`, as their lines go on from its own.
 
     Attributes
     ----------
@@ -38,7 +38,7 @@ class Round:
         The tree of its cubes. It is whole only if the round began with that one cube, and has lent none.
     effort
         That of all its cubes.
-    cubes
+    done_cubes
         How many have been refuted or split.
     """
 
@@ -52,9 +52,9 @@ class Round:
         cubes: Sequence[Cube] | None = None,
         spool: Spool | None = None,
     ) -> None:
-        master.return_to_root()
+        self._origin = master.frozen()
         self.master, self.incumbent, self.group, self.cap = master, incumbent, group, cap
-        self.root, self.effort, self.cubes = Cube(), Effort(), 0
+        self.root, self.effort, self.done_cubes = Cube(), Effort(), 0
         self.earlier_work = 0
         """What it had taken before it was resumed."""
         self._waiting = [self.root] if cubes is None else list(cubes)
@@ -99,19 +99,22 @@ class Round:
         with self.lock:
             self._taken.remove(cube)
             self._waiting += rest
-            self.cubes += done
+            self.done_cubes += done
 
     def work_on(self, cube: Cube) -> Iterator[None]:
         """Refute or split a taken cube. Yield after each short stretch."""
+        try:
+            yield from self._work_on(cube)
+        except MemoryError:
+            if self._spool is None:  # Otherwise its lines would no longer follow from those above.
+                cube.origin, cube.halves = None, ()
+                self.replace(cube, [cube], done=0)
+            raise
+
+    def _work_on(self, cube: Cube) -> Iterator[None]:
         self._threads.add(threading.get_ident())
-        master, cube.master = cube.master, None
-        if master is None:
-            with self.lock:
-                if self.is_over:  # so the round's master is at work again
-                    return
-                master = self.master.copy()
-            cube.impose_on(master)
-        master.write_to(self._writer(cube))
+        master, cube.origin = (cube.origin or self._origin).copy(self._writer(cube)), None
+        cube.impose_on(master)
         started = master.state.work
         side = yield from self.effort.count(master, conquer(master, self), until=lambda: self.is_over)
         if self.is_over:
@@ -123,8 +126,8 @@ class Round:
         self.replace(cube, cube.halves)
 
     def has_room(self) -> bool:
-        cubes = sum(cube.master is not None for cube in self.open_cubes())
-        return (cubes + 1) * self._size <= TUNING.memory_for_cubes * len(self._threads)
+        origins = {cube.origin for cube in self.open_cubes()}
+        return len(origins) * self._size <= TUNING.memory_for_cubes * len(self._threads)
 
     def take_plan(self, master: Master) -> None:
         if len(self.group.trains) == len(self.incumbent.problem.trains):

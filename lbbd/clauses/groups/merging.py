@@ -119,6 +119,7 @@ class Tree:
 
     def _adopt(self, whole: GroupState) -> None:
         self.groups = [whole]
+        self.add_up()
 
     def _join_briefly(self, groups: Sequence[GroupState]) -> Generator[None, None, GroupState | None]:
         tree = Tree(self._forest, groups)

@@ -63,11 +63,12 @@ def restore_groups(forest: Forest, rows: Sequence[SavedGroup]) -> list[GroupStat
             group = forest.merged(one, other)
         elif row.trains and all(train in trains for train in row.trains):
             group = forest.leaf(row.trains)
-            group.floor = row.bound
+            group.floor = row.bound if row.plan_cost in (None, row.bound) else 0
         else:
             raise InputError(f"group {number} has no trains, or some that the problem lacks")
         group.bound, group.work = row.bound, row.work
         group.rounds, group.is_regrouped = row.rounds, row.is_regrouped
+        group.bound = group.highest_refuted + 1
         if row.plan is not None and row.plan_cost is not None:
             if {event.train for event in row.plan} != group.trains:
                 raise InputError(f"the plan of group {number} is not one of its trains")

@@ -43,16 +43,21 @@ class _TaskError(Exception):
 
 
 class Lender:
-    """``open_round`` returns the round that is under way, or None. ``is_over`` ends `run`."""
+    """``current_round`` returns the round that is under way, or None. ``is_over`` ends `run`."""
 
     def __init__(
         self,
         client: "Client",
         parcel: Parcel,
-        open_round: Callable[[], "Round | None"],
+        current_round: Callable[[], "Round | None"],
         is_over: Callable[[], bool],
     ) -> None:
-        self._client, self._parcel, self._open_round, self._is_over = client, parcel, open_round, is_over
+        self._client, self._parcel, self._current_round, self._is_over = (
+            client,
+            parcel,
+            current_round,
+            is_over,
+        )
         self._serving: dict[str, asyncio.Task[None]] = {}
         self._slots = 0
         self._noticed: set[str] = set()
@@ -119,7 +124,7 @@ class Lender:
     async def _fill_slot(self, worker: str, parcel: "Future") -> None:
         failures = 0
         while failures < _MOST_FAILURES:
-            round = self._open_round()
+            round = self._current_round()
             if round is None or (loan := _borrow(round)) is None:
                 await asyncio.sleep(_NAP)
                 continue
