@@ -1,6 +1,7 @@
 import _thread
 import logging
 import random
+import signal
 from collections import Counter
 
 import pytest
@@ -106,7 +107,11 @@ def test_ctrl_c_in_a_solve_still_gives_a_schedule():
                 self.pressed = True
                 _thread.interrupt_main()
 
-    result = rolling_horizon(LINE, **QUICK, observers=[Presser()])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores Ctrl-C.
+    try:
+        result = rolling_horizon(LINE, **QUICK, observers=[Presser()])
+    finally:
+        signal.signal(signal.SIGINT, previous)
     assert result.interrupted
     assert lbbd.verify(LINE, result.solution) == result.objective
 
