@@ -60,7 +60,7 @@ class ClauseMasters(Member):
         """Say how much is left of the open round of cubes, if there is one."""
         if (round := self.current_round()) is None:
             return ""
-        rise = round.cap + 1 - round.group.bound
+        rise = max(0, round.cap - round.group.highest_refuted)
         return f"{round.share_left:.1%} left of a round that adds {rise} to {len(round.group.trains)} trains"
 
     def partitions(self) -> list[list[Group]]:
