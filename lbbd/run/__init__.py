@@ -5,6 +5,7 @@
 - `threads` runs tasks so that Ctrl-C and errors stop them all, and `interrupts` defers Ctrl-C for work that
   stays on the caller's thread. `sharing` divides one thread's time.
 - `observers` report what happens, `result` is the outcome, and `diagnosis` says why there is no schedule.
+- `snapshot` is the state of a proof in the problem's terms, and `checkpoint` the format that stores it.
 
 It imports no solver. `lbbd.portfolio` runs them.
 """
