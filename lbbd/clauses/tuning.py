@@ -64,6 +64,9 @@ class Tuning:
     # Cubes
     work_before_cubes: int = 20_000_000
     """A group that has taken so much work goes on in rounds of cubes."""
+    large_group: int = 30
+    """A larger group waits longer, by the square of its size. As a rule it is only slow and not hard, and
+    the next merges need its clauses, which cubes would not keep."""
     work_per_cube: int = 2_000_000
     """A cube that is not refuted with so much work is split."""
     work_per_part: int = 1_000_000

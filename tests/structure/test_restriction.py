@@ -8,7 +8,7 @@ import pytest
 
 import lbbd
 from lbbd import Fixed, InputError
-from tests.clauses.running import SEEDS, feign_hardship, proof_of, tiny_problem
+from tests.clauses.running import SEEDS, feign_hardship, force_cubes, proof_of, tiny_problem
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 from tests.support.strategies import few_schedules, keeps, random_fixed, random_strategy
 
@@ -39,6 +39,8 @@ def test_clause_learning_agrees_with_exhaustive_search(first):
         with pytest.MonkeyPatch.context() as patch:
             if seed % 2:
                 feign_hardship(patch, seed)
+            elif seed % 8 > 2:
+                force_cubes(patch, seed)
             method = "auto" if seed % 4 == 0 else "clauses"
             result = lbbd.solve(
                 problem, method=method, fixed=fixed, threads=1, time_limit=PATIENCE, **strategy

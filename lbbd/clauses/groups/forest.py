@@ -85,7 +85,8 @@ class Forest:
 
     def needs_cubes(self, group: GroupState) -> bool:
         """Without a plan the group may have no schedule, which no cap would show."""
-        is_hard = group.work >= TUNING.work_before_cubes or bool(group.rounds)
+        factor = max(1.0, len(group.trains) / TUNING.large_group) ** 2
+        is_hard = group.work >= factor * TUNING.work_before_cubes or bool(group.rounds)
         return self._open_round is not None and is_hard and group.plan is not None
 
     def collisions(self, groups: Sequence[GroupState], rule: MergeRule) -> tuple[list[Overlap], list[Event]]:
