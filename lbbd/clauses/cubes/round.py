@@ -30,7 +30,7 @@ class Spool(Protocol):
 
 
 class Round:
-    """Any thread may take cubes. The master must rest until `conclude`, as their lines go on from its own.
+    """Any thread may take cubes. The master rests until `conclude`, as a certificate puts their lines next.
 
     Attributes
     ----------

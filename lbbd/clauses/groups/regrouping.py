@@ -45,9 +45,8 @@ def regroup(
     while forest.work < work_limit:
         if not (moves := [move for move in _ranked_moves(forest, halves) if move not in failed]):
             return
-        move = min(
-            moves, key=lambda each: tried[each.piece.trains]
-        )  # A second try comes after all first ones.
+        # A piece gets its second try only after all others have had their first.
+        move = min(moves, key=lambda each: tried[each.piece.trains])
         tried[move.piece.trains] += 1
         if (better := (yield from _try(forest, move, join))) is None:
             failed.add(move)
