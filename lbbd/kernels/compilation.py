@@ -18,6 +18,9 @@ logger = logging.getLogger("lbbd")
 
 PACKAGES = ("lbbd.search", "lbbd.clauses", "lbbd.prices")
 
+LOADING = threading.RLock()
+"""Held while kernels are loaded, as two threads that import numba at once can see it half made."""
+
 _SECONDS_BETWEEN_LOOKS = 0.1  # The cache may lie on a network's disk.
 
 _loaded: set[str] = set()
@@ -84,8 +87,9 @@ class Kernels:
                 if self.folder is not None and not self.is_compiled:
                     from lbbd.kernels.compiler import fill
 
-                    fill(self.package, self.folder)
-                importlib.import_module(f"{self.package}.warm_up").load_kernels()
+                    fill(self.package, self.folder)  # This is too long to keep another solve waiting.
+                with LOADING:
+                    importlib.import_module(f"{self.package}.warm_up").load_kernels()
                 _loaded.add(self.package)
             except Exception as error:
                 logger.debug("loading %s failed", self.package, exc_info=True)

@@ -1,11 +1,10 @@
 """What the portfolio asks of a solver that works in short steps, and the loading of its kernels."""
 
 import logging
-import threading
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-from lbbd.kernels.compilation import Kernels
+from lbbd.kernels.compilation import LOADING, Kernels
 from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
 from lbbd.run.incumbent import Incumbent
@@ -18,8 +17,6 @@ if TYPE_CHECKING:
     from distributed import Client
 
 logger = logging.getLogger("lbbd")
-
-_one_at_a_time = threading.Lock()  # Two threads that import numba at once can see it half made.
 
 
 class Shared(NamedTuple):
@@ -65,7 +62,7 @@ class Member(ABC):
         """Load the kernels if they are compiled, and have them compiled if not. Return `is_loaded`."""
         kernels = self._kernels
         if kernels is not None and not (kernels.is_loaded or self.has_failed):
-            with _one_at_a_time:
+            with LOADING:  # The solve may end while this waits for another thread.
                 if not self._incumbent.should_stop() and kernels.is_ready():
                     kernels.load()
                 if kernels.failure is not None and not self.has_failed:

@@ -1,7 +1,6 @@
 """What a worker runs. Each task is a pure function, so Dask may run it again, and none needs a file."""
 
 import gzip
-import threading
 import time
 from dataclasses import replace
 from functools import lru_cache
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from lbbd.clauses.cubes.remote import Report
 
 _NAP = 0.1
-_one_at_a_time = threading.Lock()  # Two threads that import numba at once can see it half made.
 
 
 class Parcel(NamedTuple):
@@ -39,13 +37,12 @@ class Parcel(NamedTuple):
 
 def prepare(parcel: Parcel) -> Parcel:
     """Wait for the kernels, so that no cube has to. The parcel stays on the worker, as the result."""
-    with _one_at_a_time:
-        kernels = Kernels("lbbd.clauses")
-        while not (kernels.is_ready() or kernels.failure):  # A process compiles, so the worker stays awake.
-            time.sleep(_NAP)
-        if not kernels.load():
-            raise RuntimeError(f"its kernels cannot be had: {kernels.failure}")
-        _parsed(parcel.problem)
+    kernels = Kernels("lbbd.clauses")
+    while not (kernels.is_ready() or kernels.failure):  # A process compiles, so the worker stays awake.
+        time.sleep(_NAP)
+    if not kernels.load():
+        raise RuntimeError(f"its kernels cannot be had: {kernels.failure}")
+    _parsed(parcel.problem)
     return parcel
 
 
