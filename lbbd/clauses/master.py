@@ -27,6 +27,7 @@ from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED
 from lbbd.clauses.state.variables import fill_variables
 from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
+from lbbd.kernels.tables import Entry
 from lbbd.model import Event, Problem
 from lbbd.model.collector import without_collections
 from lbbd.model.limits import horizon
@@ -282,8 +283,17 @@ class Master:
 
     def schedule(self) -> list[Event]:
         """Return the same as events of the problem, with a track for each train on a pool."""
-        nodes = [(time, self.nodes[index]) for time, index in self.plan().tolist()]
-        return self.pools.assign_tracks(Event(time, node.train, node.position) for time, node in nodes)
+        return self.pools.assign_tracks(self.events_of(self.plan()))
+
+    def events_of(self, plan: np.ndarray) -> tuple[Event, ...]:
+        """Return a plan in the problem's terms. On a pool, the events name the track that stands for all."""
+        nodes = self.nodes
+        return tuple(Event(time, nodes[index].train, nodes[index].position) for time, index in plan.tolist())
+
+    def plan_of(self, events: Iterable[Event]) -> np.ndarray:
+        """The reverse of `events_of`. No event may lie after the horizon."""
+        index_of = self.index_of
+        return np.array([(time, index_of[train][a]) for time, train, a in events], Entry.dtype)
 
     def overlaps(self, trains: Iterable[int], plans: Sequence[np.ndarray]) -> np.ndarray:
         """Return two trains and the time by which they overlap, for each conflict among their plans."""

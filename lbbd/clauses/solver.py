@@ -206,9 +206,12 @@ class ClauseSolver:
 
     def _new_master(self, write: Callable[[bytes], object] | None = None) -> Master:
         problem, restriction = self._incumbent.problem, self._incumbent.restriction
-        # An order on one track of a pool makes it unlike the others.
-        has_pools = self._strategy.settings.clause_pools and not (restriction and restriction.orders)
-        pools = self._masters[0].pools if self._masters else TrackPools(problem if has_pools else None)
+        if self._masters:
+            pools = self._masters[0].pools
+        elif restriction and restriction.orders:
+            pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
+        else:
+            pools = self._strategy.pools_of(problem)
         master = Master(problem, pools, write, self._strategy)
         if restriction and restriction.orders:
             master.keep_orders(restriction)  # The problem has only the routes that are left.

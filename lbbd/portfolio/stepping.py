@@ -58,7 +58,7 @@ class GroupDecomposition:
         kernels.is_ready()  # which says so if they must be compiled
         if not kernels.load():
             raise RuntimeError(f"the clause-learning master cannot run: {kernels.failure}")
-        self._whole = self._workspace(TrackPools(self._problem if options.settings.clause_pools else None))
+        self._whole = self._workspace(self._strategy.pools_of(self._problem))
         self._without_pools = None if self._whole.forest.master.pools else self._whole
         self._restricted: tuple[Fixed, Workspace] | None = None
         self._unfinished: tuple[Hashable, Generator[None, None, Any]] | None = None

@@ -8,6 +8,7 @@ from lbbd.model import InputError, Problem
 from lbbd.model.fields import show, suggest
 from lbbd.run.groups import MERGE_RULES, MergeRule, overlap_per_size
 from lbbd.run.settings import Settings
+from lbbd.structure.pools import TrackPools
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,10 @@ class Strategy:
             merge=overlap_per_size if merge is None else checked_merge_rule(merge),
             train_priorities=dict(zip(trains, dict(settings.train_priorities).values(), strict=True)),
         )
+
+    def pools_of(self, problem: Problem) -> TrackPools:
+        """Return the pools that a master is to use. A saved split names a pool, so all masters must agree."""
+        return TrackPools(problem if self.settings.clause_pools else None)
 
 
 def checked_merge_rule(merge: Any) -> MergeRule:

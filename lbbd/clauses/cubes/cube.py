@@ -41,7 +41,7 @@ class Cube:
         return 0.5 ** len(self.splits)
 
     def impose_on(self, master: Master) -> None:
-        """Make its orders and bounds facts of a copy of its origin."""
+        """Make its orders and bounds facts. It sets all, as a cube without an origin inherits none."""
         sides = [side_of(master, split) for split in self.splits]
         bounds = [(lower_side(part.cost), bound) for part, bound in self.bounds.items()]
         master.add_facts([*((side, truth(side)) for side in sides), *bounds])

@@ -11,13 +11,12 @@ from lbbd.clauses.cubes.cube import Cube
 from lbbd.clauses.cubes.round import Round
 from lbbd.clauses.cubes.saving import restore_cube, restore_round, save_round
 from lbbd.clauses.groups.forest import Forest
-from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_plan, save_plan
+from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_plan
 from lbbd.clauses.master import Master
 from lbbd.model import Event, Problem
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.snapshot import SavedCube, Snapshot
 from lbbd.run.strategy import Strategy
-from lbbd.structure.pools import TrackPools
 
 _kept = threading.local()
 
@@ -94,7 +93,7 @@ def work_on(problem: Problem, strategy: Strategy, snapshot: Snapshot, work: int)
     if round.cap < snapshot.round.cap:
         assert group.plan is not None
         schedule = None if incumbent.solution is None else incumbent.solution.events
-        plan = save_plan(forest.master, group.plan)
+        plan = forest.master.events_of(group.plan)
         report = report._replace(plan=plan, plan_cost=int(group.plan_cost), schedule=schedule)
     return report
 
@@ -102,8 +101,7 @@ def work_on(problem: Problem, strategy: Strategy, snapshot: Snapshot, work: int)
 def _fresh_master(problem: Problem, strategy: Strategy) -> Master:
     """A copy is far quicker to make than a new one."""
     if getattr(_kept, "problem", None) is not problem or _kept.strategy != strategy:
-        pools = TrackPools(problem if strategy.settings.clause_pools else None)
-        _kept.master = Master(problem, pools, None, strategy).frozen()
+        _kept.master = Master(problem, strategy.pools_of(problem), None, strategy).frozen()
         _kept.problem, _kept.strategy = problem, strategy
     master: Master = _kept.master.copy()
     return master

@@ -6,7 +6,6 @@ import numpy as np
 
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
-from lbbd.kernels.tables import Entry
 from lbbd.model import Solution
 from lbbd.model.timetable import costs_by_train
 from lbbd.run.incumbent import Incumbent
@@ -25,17 +24,13 @@ class IncumbentPlans:
         solution = self._incumbent.solution
         if solution is None or solution is self._solution:
             return
-        problem, index_of, horizon = (
-            self._incumbent.problem,
-            self._master.index_of,
-            self._master.state.horizon,
-        )
+        master, horizon = self._master, self._master.state.horizon
         self._solution, self.cost = solution, solution.objective_value
         # Only a user's start can end after the horizon. It may not fit the tables, and then gives no plans.
         events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
-        self._events = np.array([(time, index_of[train][a]) for time, train, a in events], Entry.dtype)
-        self._trains = self._master.state.operations.array["train"][self._events["index"]]
-        self._costs = costs_by_train(problem, solution)
+        self._events = master.plan_of(events)
+        self._trains = master.state.operations.array["train"][self._events["index"]]
+        self._costs = costs_by_train(self.problem, solution)
 
     def cost_of(self, trains: Collection[int]) -> int:
         return sum(self._costs[train] for train in trains)

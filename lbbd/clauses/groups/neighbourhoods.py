@@ -20,7 +20,6 @@ from lbbd.model import Solution
 from lbbd.model.timetable import costs_by_train
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
-from lbbd.structure.pools import TrackPools
 
 
 @dataclass
@@ -44,7 +43,7 @@ class NeighbourhoodSearch:
         self.work = 0
         self._incumbent, self._random = incumbent, random.Random(seed)
         strategy = strategy or Strategy()
-        pools = TrackPools(incumbent.problem if strategy.settings.clause_pools else None)
+        pools = strategy.pools_of(incumbent.problem)
         self._master = master = Master(incumbent.problem, pools, None, strategy)
         self._plans = IncumbentPlans(incumbent, master)
         self._trains = frozenset(range(len(incumbent.problem.trains)))

@@ -9,7 +9,6 @@ from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side
-from lbbd.kernels.tables import Entry
 from lbbd.model import Event, InputError
 from lbbd.run.snapshot import SavedGroup, SavedTree
 
@@ -47,7 +46,7 @@ class GroupNumbers:
                 trains, parts, group.bound, group.work, rounds=group.rounds, is_regrouped=group.is_regrouped
             )
             if group in self._tops and group.plan is not None:
-                row = row._replace(plan=save_plan(master, group.plan), plan_cost=int(group.plan_cost))
+                row = row._replace(plan=master.events_of(group.plan), plan_cost=int(group.plan_cost))
             rows.append(row)
         return tuple(rows)
 
@@ -66,9 +65,9 @@ def restore_groups(forest: Forest, rows: Sequence[SavedGroup]) -> list[GroupStat
             group.floor = row.bound if row.plan_cost in (None, row.bound) else 0
         else:
             raise InputError(f"group {number} has no trains, or some that the problem lacks")
-        group.bound, group.work = row.bound, row.work
-        group.rounds, group.is_regrouped = row.rounds, row.is_regrouped
-        group.bound = group.highest_refuted + 1
+        group.work, group.rounds, group.is_regrouped = row.work, row.rounds, row.is_regrouped
+        # After regrouping, an earlier round may have proven more than the new parts add up to.
+        group.bound = max([row.bound, *(cap + 1 for cap, _ in row.rounds)])
         if row.plan is not None and row.plan_cost is not None:
             if {event.train for event in row.plan} != group.trains:
                 raise InputError(f"the plan of group {number} is not one of its trains")
@@ -89,15 +88,9 @@ def restore_tree(forest: Forest, saved: SavedTree, groups: Sequence[GroupState])
     return tree
 
 
-def save_plan(master: Master, plan: np.ndarray) -> tuple[Event, ...]:
-    """On a pool, the events name the track that stands for all."""
-    nodes = master.nodes
-    return tuple(Event(time, nodes[index].train, nodes[index].position) for time, index in plan.tolist())
-
-
 def restore_plan(master: Master, events: Sequence[Event]) -> np.ndarray:
     index_of = master.index_of
     for time, train, operation in events:
         if not (0 <= operation < len(index_of[train]) and 0 <= time <= master.state.horizon):
             raise InputError(f"a plan has an event that the problem rules out: {(time, train, operation)}")
-    return np.array([(time, index_of[train][a]) for time, train, a in events], Entry.dtype)
+    return master.plan_of(events)
