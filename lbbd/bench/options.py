@@ -22,6 +22,12 @@ LIMITS = {"time_limit": 60, "threads": 1}
 _NOT_OPTIONS = ("problem", "seed", "initial", "settings", "progress")
 SOLVE_OPTIONS = tuple(name for name in inspect.signature(solve).parameters if name not in _NOT_OPTIONS)
 """The options that `lbbd.solve` takes by name. Any other is a switch of `Settings`."""
+_ONLY_FOR_ONE_SOLVE = {
+    "certificate": "every run would write the same file: use `lbbd solve --certificate`",
+    "checkpoint": "every run would use the same file: use `lbbd solve --checkpoint`",
+    "scheduler": "a run must keep to its threads: "
+    "`lbbd bench --scheduler` spreads the runs, and `lbbd solve --scheduler` one proof",
+}
 _PRIORITIES = ("train_priorities", "resource_priorities")
 
 
@@ -77,21 +83,9 @@ def checked_options(options: dict[str, Any], outside: bool, has_initial: bool) -
     options = LIMITS | ({} if outside else {"method": "auto", "backend": "auto"}) | options
     if "seed" in options:
         raise InputError("seed is not an option of a setting: give the sweep its seeds")
-    if "certificate" in options and not outside:
-        raise InputError(
-            "certificate is not an option of a setting, as every run would write the same file: "
-            "use `lbbd solve --certificate`"
-        )
-    if "checkpoint" in options and not outside:
-        raise InputError(
-            "checkpoint is not an option of a setting, as every run would use the same file: "
-            "use `lbbd solve --checkpoint`"
-        )
-    if "scheduler" in options and not outside:
-        raise InputError(
-            "scheduler is not an option of a setting, as a run must keep to its threads: "
-            "`lbbd bench --scheduler` spreads the runs, and `lbbd solve --scheduler` one proof"
-        )
+    for name, cause in _ONLY_FOR_ONE_SOLVE.items():
+        if name in options and not outside:
+            raise InputError(f"{name} is not an option of a setting, as {cause}")
     options["threads"] = checked_integer("threads", options["threads"], 1)
     options["time_limit"] = checked_seconds("time_limit", options["time_limit"])
     if not outside:

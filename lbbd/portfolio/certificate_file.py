@@ -7,7 +7,7 @@ from contextlib import closing
 
 from lbbd.certificate import CertificateError
 from lbbd.certificate.checker import Checker
-from lbbd.certificate.reading import read_conclusion, read_lines
+from lbbd.certificate.reading import VERSION, read_conclusion, read_lines
 from lbbd.io.files import Replacement, StrPath, is_standard_output, is_stream
 from lbbd.model import InputError, Problem
 from lbbd.portfolio.spool import Spool
@@ -15,7 +15,7 @@ from lbbd.run.incumbent import Incumbent
 
 logger = logging.getLogger("lbbd")
 
-_HEADER = b"lbbd-certificate 3\n"
+_HEADER = b"lbbd-certificate %d\n" % VERSION
 _TRIAL_HINTS = 300_000
 """How much of an earlier certificate is checked: under a second's work, where all of it may take minutes."""
 

@@ -43,8 +43,6 @@ class Options:
     backend_parameters: Parameters
     backend_log: bool
     certificate: str | os.PathLike[str] | None
-    checkpoint: str | os.PathLike[str] | None
-    scheduler: str | None
 
     @classmethod
     def checked(
@@ -123,8 +121,6 @@ class Options:
             backend_parameters=backend_parameters,
             backend_log=backend_log,
             certificate=certificate,
-            checkpoint=checkpoint,
-            scheduler=scheduler,
         )
 
     def give_notices(self) -> None:
