@@ -55,7 +55,7 @@ if TYPE_CHECKING:
     from lbbd.replanning.summaries import resource_frame, root_cause_frame
     from lbbd.replanning.tracing import RootCause
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "MERGE_RULES",
