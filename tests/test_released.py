@@ -1,6 +1,7 @@
 """What an earlier version stored still opens whole, and what it made public is still there.
 
 Each folder of tests/released/ holds files as that version wrote them. Never write them anew.
+`python -m tests.support.store_release` adds the folder of a new version.
 """
 
 import json
@@ -16,6 +17,12 @@ import lbbd
 from lbbd.bench import Sweep, load_results, run_sweep, write_report
 
 RELEASES = sorted(Path(__file__).with_name("released").iterdir())
+
+
+def releases_with(name):
+    """Run a test only on the releases that had this kind of file."""
+    having = [folder for folder in RELEASES if (folder / name).exists()]
+    return pytest.mark.parametrize("in_a_copy", having, ids=lambda folder: folder.name, indirect=True)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name, autouse=True)
@@ -75,6 +82,28 @@ def test_the_solutions_of_a_sweep_are_valid():
     problem = lbbd.read_problem("paper_example.json")
     files = Path("sweep/solutions").rglob("*.json.gz")
     assert [lbbd.verify(problem, lbbd.read_solution(file)) for file in files] == [10, 10]
+
+
+@releases_with("optimal.proof")
+def test_certificates_prove_what_they_did(kept):
+    feasible, infeasible = kept["problems"]
+    assert lbbd.check_certificate(feasible, "optimal.proof").bound == 10
+    assert lbbd.check_certificate(infeasible, "infeasible.proof.gz").infeasible
+    line = lbbd.read_problem("line.json.gz")
+    assert lbbd.check_certificate(line, "line.proof.gz").bound == lbbd.solve(line).objective
+
+
+@releases_with("names.json")
+def test_names_are_read():
+    assert lbbd.read_problem("paper_example.json", names="names.json").names == ("up", "down")
+
+
+@releases_with("checkpoint.json")
+def test_a_checkpoint_goes_on_from_its_open_cubes():
+    line, stored = lbbd.read_problem("line.json.gz"), json.loads(Path("checkpoint.json").read_text())
+    result = lbbd.solve(line, method="clauses", threads=1, checkpoint="checkpoint.json")
+    assert (result.status, result.objective) == ("optimal", lbbd.solve(line).objective)
+    assert result.statistics.cubes >= len(stored["proof"]["round"]["cubes"])
 
 
 def test_every_public_name_is_still_public():
