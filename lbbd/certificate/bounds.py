@@ -26,7 +26,7 @@ class Bounds:
         """For each `save` that is still to be restored, what the sides that have changed since were then."""
 
     def add(self, variable: int, least: int, most: int, *, may_be_never: bool) -> None:
-        """Add a variable that lies from ``least`` to ``most``, or else is never."""
+        """Add a variable that lies from ``least`` to ``most``, or perhaps at ∞."""
         self.most[variable] = most
         self.value[variable] = least if least <= most else NEVER
         self.value[-variable] = -NEVER if may_be_never else -most
@@ -35,7 +35,7 @@ class Bounds:
         del self.most[variable], self.value[variable], self.value[-variable]
 
     def tighten(self, side: int, at_least: Value) -> None:
-        """Raise a side, skipping the gap between ``most`` and never, or raise `Contradiction`."""
+        """Raise a side, skipping the gap between ``most`` and ∞, or raise `Contradiction`."""
         old = self.value[side]
         if at_least > old:
             if side > 0:

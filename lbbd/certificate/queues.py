@@ -50,7 +50,7 @@ def queue_bound(
             weights[start] += component.coeff
             constant += component.coeff * ((running_time or 0) - component.threshold)
     value = network.bounds.value
-    # A milestone is never only once the root is refuted, and any bound holds then.
+    # A milestone's time is ∞ only once the root is refuted, and any bound holds then.
     jobs = [(int(min(value[start], network.horizon)), length, weights[start]) for start, length in stays]
     least = constant + _least_weighted_starts(jobs, network.capacity.get(resource, 1))
     return math.ceil(least) + sum(int(value[charge]) for charge in unused)

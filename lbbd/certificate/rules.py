@@ -1,7 +1,7 @@
 """The rules. Each states a fact about every schedule, and infers from it only what that fact implies.
 
 The hint ``+v`` calls ``lower`` of the rule that defines ``v``, and ``-v`` calls ``upper``. Sums with
-`NEVER` are never, so a rule needs no separate case for what is off the route.
+∞, which is `NEVER`, are ∞, so a rule needs no separate case for what is off the route.
 """
 
 from bisect import bisect_right
@@ -35,7 +35,7 @@ class Link:
 
 @dataclass(slots=True)
 class Minimum:
-    """``variable`` is the least of the terms, and all of them but one at most are never."""
+    """``variable`` is the least of the terms, and at most one of them is on the route."""
 
     bounds: Bounds
     variable: int
@@ -48,7 +48,7 @@ class Minimum:
         earliest, latest = value[self.variable], -value[-self.variable]
         for step, offset in self.terms:
             time = value[step] + offset
-            if time > latest:  # it is not the least, so it is never
+            if time > latest:  # it is not the least, so it is off the route
                 tighten(step, NEVER)
             elif time < earliest:
                 tighten(step, earliest - offset)

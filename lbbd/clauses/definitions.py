@@ -41,7 +41,7 @@ def find_precedence(s: State, first: int, second: int) -> int:
 def add_precedence(s: State, first: int, second: int) -> None:
     """Make the variable that `find_precedence` lacks.
 
-    A train that avoids the resource has never as its times there, and so counts as last. That is why one of
+    A train that avoids the resource has the time ∞ there, and so counts as last. That is why one of
     the two orders always holds, and no literal of a route is needed.
     """
     is_exclusive = s.resources[s.visits[first].resource].capacity == 1

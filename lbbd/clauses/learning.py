@@ -35,7 +35,7 @@ def learn(s: State) -> bool:
         levels += position > 0 and literal.level != s.learned[position - 1].level
     backtrack(s, s.learned[1].level if s.learned.length > 1 else signed(0))
     clause = add_clause(s, levels)
-    # A time past its start_ub means never, so even a literal that is not false can fail.
+    # A time past its start_ub means ∞, so even a literal that is not false can fail.
     last = s.learned[0]
     s.is_failure_due = not infer(s, opposite(last.side), negated(last.at_least), CLAUSE, clause)
     return True

@@ -99,9 +99,8 @@ class Master:
     def _follow(self, strategy: Strategy) -> None:
         s, settings = self.state, strategy.settings
         self.settings = settings
-        s.failures_per_restart = min(
-            settings.restart_interval, ON_ROUTE
-        )  # more would overflow, and never come
+        # A longer interval would overflow, and no run has that many failures.
+        s.failures_per_restart = min(settings.restart_interval, ON_ROUTE)
         s.saves_phases = settings.phase_saving
         s.counts_activity = settings.branching == "activity"
         for train, priority in strategy.train_priorities.items():
@@ -188,6 +187,10 @@ class Master:
             self._queue_pause = 0 if self.bound_as_queue(cost) else longer
             self._queues_due = s.work + self._queue_pause
         return outcome
+
+    def propagate(self, trains: frozenset[int], cost: int) -> int:
+        """Apply a group's rules at the root, for a short stretch. No cost meets this cap."""
+        return self.find(trains, cost, -1)
 
     def _is_time_for_queues(self, cost: int) -> bool:
         """Each cost gets one look: at once while the last look has paid, and else when it has proven hard."""

@@ -1,7 +1,8 @@
 """Routes and orders that a master must keep. They are facts, so the master then speaks of a smaller problem.
 
-A forbidden step is never. An order is less simple, as it binds only if both visits are on their routes. Where
-the first is sure to be, its precedence is a fact. Otherwise it is looked after when the routes have both.
+A forbidden step gets the time ∞. An order is less simple, as it binds only if both visits are on their
+routes. Where the first is sure to be, its precedence is a fact. Otherwise it is decided once the earliest
+routes have both.
 """
 
 from lbbd.clauses.definitions import find_precedence

@@ -168,7 +168,7 @@ class ClauseSolver:
         for group in (*self._witnesses, *self._aside_tree.witnesses):
             # A new group has its parts' bounds before the master has added them up.
             while master.lower(group.cost) < group.bound:
-                if master.find(group.trains, group.cost, -1) != UNFINISHED:
+                if master.propagate(group.trains, group.cost) != UNFINISHED:
                     break
         master.return_to_root()
         return self.bound, self._numbers(self._witnesses)

@@ -55,7 +55,7 @@ def may_be_avoided(s: State, time: int) -> bool:
 
 @inline
 def is_unbounded(s: State, side: int) -> bool:
-    """Tell whether this is the upper side of a time that may be never. Nothing follows from that."""
+    """Tell whether this is the upper side of a time that may be ∞. Nothing follows from that."""
     return s.value[side] == -NEVER
 
 
@@ -171,7 +171,7 @@ def _place_in_queue(side: int, is_cost: bool, value: int) -> int:
 
 @inline
 def because(s: State, side: int, at_least: int) -> None:
-    """Add a true literal to the explanation that is being made. Any time beyond the latest says never."""
+    """Add a true literal to the explanation that is being made. A time beyond the latest stands for ∞."""
     literal = s.reasons[grow(s.reasons)]
     literal.side, literal.at_least = side, min(at_least, s.sides[side].latest + 1)
 

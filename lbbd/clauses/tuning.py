@@ -117,6 +117,14 @@ class Tuning:
     # Neighbourhoods
     work_per_move: int = 400_000
     """The work for one neighbourhood. Their size adapts to it, and many small ones beat a few large ones."""
+    first_free_trains: int = 4
+    """A neighbourhood of trains starts with so many, which is cheap on any problem."""
+    first_free_events: float = 0.15
+    """A neighbourhood in time starts with this share of the events."""
+    widening: float = 1.05
+    """A neighbourhood grows by this factor after a move that was solved within its work."""
+    narrowing: float = 1.1
+    """It shrinks by this factor after any other. So it settles where two moves of three are solved."""
     work_per_fresh_start: int = 2_000_000
     """The work for a fresh start. It need not be good, as the moves do the rest."""
     shaken: float = 0.4

@@ -55,13 +55,13 @@ def is_route_price(term: Component, operation: Operation) -> bool:
     return not term.coeff and term.threshold <= operation.start_lb
 
 
-def checked_events(problem: Problem, solution: Solution, name: str = "solution") -> list[Event]:
+def checked_events(problem: Problem, solution: Solution) -> list[Event]:
     """Return the events of a schedule that must be valid, or raise `InputError` with the broken rule."""
     check_types(problem, solution)
     try:
         verify(problem, solution)
     except Violation as violation:
-        raise InputError(f"{name}: not a valid schedule of this problem: {violation}") from None
+        raise InputError(f"solution: not a valid schedule of this problem: {violation}") from None
     return [Event(*event) for event in plain_events(solution)]
 
 

@@ -16,7 +16,6 @@ from lbbd.prices.ascent import move_prices, round_prices
 from lbbd.prices.grid import MOST_MONEY, Layout, carry_over, demand
 from lbbd.prices.labels import NO_ROOM, route_trains
 from lbbd.prices.network import Gap, build_network, gaps_by_operation
-from lbbd.prices.proof import price_lines
 from lbbd.prices.resources import contested_resources
 from lbbd.prices.tables import FOREVER, Journey, Label, Stop, Timeline
 from lbbd.prices.tuning import EARLY_STAGES, LEAST_GAIN, SHARE_OF_LATEST, STAGES, WORK_PER_STEP
@@ -51,8 +50,6 @@ class PriceBound:
         It must have been validated.
     trains
         The indices of the trains that pay prices. None stands for all.
-    pools
-        The problem's, if they are at hand.
 
     Attributes
     ----------
@@ -67,15 +64,13 @@ class PriceBound:
     """
 
     @without_collections()
-    def __init__(
-        self, problem: Problem, trains: Iterable[int] | None = None, pools: TrackPools | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, trains: Iterable[int] | None = None) -> None:
         self.trains = tuple(range(len(problem.trains)) if trains is None else sorted(set(trains)))
         self.problem = problem
         self.bound = self.work = 0
         self.is_infeasible = self.is_finished = False
 
-        pools, end = pools or TrackPools(problem), horizon(problem)
+        pools, end = TrackPools(problem), horizon(problem)
         obstacles: dict[str, list[Obstacle]] = defaultdict(list)
         for obstacle in background(problem):
             obstacles[obstacle.resource].append(obstacle)
@@ -141,10 +136,6 @@ class PriceBound:
                     self._resources[index]._replace(instants=instants, prices=tuple(prices[cells].tolist()))
                 )
         return Prices(None if self.is_infeasible else self.bound, self.trains, self.scale, tuple(priced))
-
-    def certificate_lines(self) -> bytes:
-        """Return the lines that prove the bound. The last takes a number: the cost of these trains."""
-        return price_lines(self.problem, self.prices())
 
     def priced_costs(self) -> dict[int, float]:
         """Return what each train costs and pays at those prices. It is empty until all have been routed."""

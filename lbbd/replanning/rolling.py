@@ -11,13 +11,12 @@ from types import SimpleNamespace
 from typing import Any
 
 from lbbd.model import InputError, Problem, Solution, validate
-from lbbd.model.timetable import checked_events
 from lbbd.replanning.bounds import earliest_starts
 from lbbd.replanning.repairing import StopAtFirst
 from lbbd.replanning.windows import GrowingSchedule, Window
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.observers import Notifier, Observer, checked_observers, hooks_of
-from lbbd.run.options import checked_integer, checked_number
+from lbbd.run.options import checked_integer, checked_number, checked_start
 from lbbd.run.result import Result, Statistics, Status
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
@@ -84,7 +83,7 @@ def rolling_horizon(
     incumbent = Incumbent(validate(problem), seconds, started=started)
     horizon = _Horizon(incumbent, checked_observers(observers), options, progress)
     if initial is not None:
-        _offer(incumbent, initial)
+        incumbent.offer(checked_start(initial, incumbent.problem).events)
     try:
         with _each_notice_once():
             horizon.roll(_agenda(incumbent.problem, horizon.schedule.departures, window, step), step)
@@ -98,13 +97,6 @@ def rolling_horizon(
             )
         raise
     return horizon.result()
-
-
-def _offer(incumbent: Incumbent, initial: Solution | Result) -> None:
-    solution = initial.solution if isinstance(initial, Result) else initial
-    if not isinstance(solution, Solution):
-        raise InputError(f"initial: must be a Solution, or a Result that has one, not {initial!r}")
-    incumbent.offer(checked_events(incumbent.problem, solution, name="initial"))
 
 
 def _agenda(problem: Problem, departures: list[int], window: int, step: int) -> list[tuple[int, list[int]]]:

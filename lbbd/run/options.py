@@ -131,7 +131,7 @@ class Options:
 def _refuse_pairs(**options: object) -> None:
     for (one, other), cause in _INCOMPATIBLE.items():
         if options[one] is not None and options[other] is not None:
-            raise InputError(f"{one}: {cause}, so it cannot be had with `{other}`")
+            raise InputError(f"{one}: {cause}, so it cannot be combined with `{other}`")
 
 
 def checked_generators(cuts: Iterable[Any]) -> list[Any]:

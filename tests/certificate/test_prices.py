@@ -8,6 +8,7 @@ import pytest
 from lbbd import CertificateError, InputError, read_problem
 from lbbd.certificate import prices as checked
 from lbbd.certificate.network import Network
+from lbbd.prices.proof import price_lines
 from tests.certificate.forgeries import HEAD_ON, HEADER, PRICES_EXAMPLE, check, mutated
 from tests.prices.trials import SEEDS, optimised, trial
 
@@ -55,7 +56,7 @@ def test_the_solvers_prices_are_accepted_and_no_mutant_proves_too_much(tmp_path)
     for seed in range(SEEDS):
         (problem, trains, least), rng = trial(seed), random.Random(seed)
         engine = optimised(problem, trains)
-        lines = engine.certificate_lines().decode().splitlines()
+        lines = price_lines(problem, engine.prices()).decode().splitlines()
         if engine.is_infeasible:
             assert check(problem, [HEADER, *lines, "i"], path).infeasible
         assert check(problem, claiming(engine.bound, problem, lines), path).bound == engine.bound

@@ -103,7 +103,7 @@ def test_the_times_of_the_schedule_do_not_count():
         (lambda: {"fixed": Fixed(require=[(0, 0, "S1-S2")])}, "needs two trains"),
         (lambda: {"fixed": Fixed(require=[(0, 1, "moon")])}, "train 0 never uses the resource"),
         (lambda: {"fixed": Fixed(forbid=[POOR.events[-2][1:]]), "initial": POOR}, "initial: does not keep"),
-        (lambda: {"fixed": Fixed(), "certificate": "never written"}, "cannot be had with `fixed`"),
+        (lambda: {"fixed": Fixed(), "certificate": "never written"}, "cannot be combined with `fixed`"),
     ],
 )
 def test_a_mistake_is_named(options, message):

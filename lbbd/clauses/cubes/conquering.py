@@ -31,7 +31,7 @@ def conquer(master: Master, goal: Goal) -> Generator[None, None, int | None]:
     s, group = master.state, goal.group
     cap = goal.cap
     master.add_facts([(upper_side(group.cost), -cap)])
-    master.find(group.trains, group.cost, -1)  # which passes the cap on to the parts
+    master.propagate(group.trains, group.cost)  # which passes the cap on to the parts
     for part in group.large_parts():
         yield from _raise_part(master, part)
 

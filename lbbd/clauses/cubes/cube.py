@@ -8,6 +8,8 @@ from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import is_upper, lower_side, opposite, truth, variable_of
 from lbbd.run.snapshot import Split
 
+END_OF_SCOPE = b"e\n"
+
 
 @dataclass(eq=False, kw_only=True)
 class Cube:
@@ -65,9 +67,6 @@ class Cube:
             yield from cube.text
             if cube.halves:
                 due += [cube.halves[1], END_OF_SCOPE, cube.halves[0], cube.assumption]
-
-
-END_OF_SCOPE = b"e\n"
 
 
 def side_of(master: Master, split: Split) -> int:

@@ -35,7 +35,7 @@ def restore_round(
             side_of(master, split)
         except KeyError:
             raise InputError(f"a cube is split on visits that the problem lacks: {tuple(split)}") from None
-    master.find(group.trains, group.cost, -1)  # All cubes then share what holds at the root.
+    master.propagate(group.trains, group.cost)  # All cubes then share what holds at the root.
     round = Round(
         master, incumbent, group, saved.cap, cubes=[restore_cube(each, groups) for each in saved.cubes]
     )

@@ -49,7 +49,10 @@ class NeighbourhoodSearch:
         self._trains = frozenset(range(len(incumbent.problem.trains)))
         self._total = master.total_of([master.cost_of_train(train) for train in sorted(self._trains)])
         # The size of each kind of neighbourhood, as a share of the trains or of the events.
-        self._sizes = {self._around_trains: min(1, 4 / len(self._trains)), self._around_a_time: 0.15}
+        self._sizes = {
+            self._around_trains: min(1, TUNING.first_free_trains / len(self._trains)),
+            self._around_a_time: TUNING.first_free_events,
+        }
         self._steps = self._run()
 
     def step(self) -> None:
@@ -84,8 +87,7 @@ class NeighbourhoodSearch:
             )
             idle = 0 if found and found.cost < schedule.cost else idle + 1
             schedule = found or schedule
-            # This settles on the size at which two moves of three are solved within their work.
-            self._sizes[around] = min(1, size * 1.05) if is_exact else size / 1.1
+            self._sizes[around] = min(1, size * TUNING.widening) if is_exact else size / TUNING.narrowing
         return schedule
 
     def _patience(self, schedule: _Schedule) -> int:
@@ -117,9 +119,8 @@ class NeighbourhoodSearch:
         first, second, is_tight = _handovers(self._master, plan, np.ones(len(plan), bool))
         pairs = s.visits.array["train"][np.array([first, second])[:, is_tight]].T.tolist()
         free: set[int] = set()
-        for _ in range(
-            min(len(self._trains), max(2, int(share * len(self._trains) + self._random.random())))
-        ):
+        size = max(2, int(share * len(self._trains) + self._random.random()))
+        for _ in range(min(size, len(self._trains))):
             near = {b for pair in pairs for a, b in (pair, pair[::-1]) if a in free and b not in free}
             free.add(self._by_cost(schedule, sorted(near or self._trains - free)))
         return self._keeping(plan, ~np.isin(s.operations.array["train"][plan["index"]], list(free)))

@@ -3,7 +3,7 @@
 A cost never falls with time, so it is explained through its inverse. Let it be 3 for each second after 100.
 Then ``t ≥ 110`` gives ``θ ≥ 30``, and ``θ ≥ 20`` is explained by ``t ≥ 107``. The other way round,
 ``θ ≤ 20`` gives ``t ≤ 106``, which needs no more than ``θ ≤ 20``. While the route may still avoid the
-operation, ``θ ≤ 20`` and ``t ≥ 107`` make it never.
+operation, ``θ ≤ 20`` and ``t ≥ 107`` take it off the route.
 """
 
 from lbbd.clauses.state.literals import lower_side, negated, upper_side

@@ -1,11 +1,11 @@
-"""Minima: ``m = min(input + offset)``, where at most one input is on the route and the others are never.
+"""Minima: ``m = min(input + offset)``, where at most one input is on the route and the others are ∞.
 
 An operation with several predecessors starts at the least of its steps, and a train frees a resource at the
 least of the steps that leave it. This is all that there is to routing.
 
 Let two steps be at least 20 and 50. Then ``m ≥ 20``, and ``m ≥ 15`` is explained by both being at least 15.
-Let also ``m ≤ 40``. The second step cannot be the least, so it is *excluded*: it is never, because it is at
-least 41. That leaves the first as the *last input*, and it is at most 40.
+Let also ``m ≤ 40``. The second step cannot be the least, so it is *excluded*: it is off the route, because it
+is at least 41. That leaves the first as the *last input*, and it is at most 40.
 """
 
 from lbbd.clauses.state.tables import EXCLUSION, LAST_INPUT, MINIMUM, NEVER, NONE, State
@@ -53,7 +53,7 @@ def explain_minimum(s: State, index: int, at_least: int) -> None:
 
 @inline
 def explain_exclusion(s: State, index: int, excluded: int, position: int) -> None:
-    """An input is never because it is too late to be the least."""
+    """An input is off the route because it is too late to be the least."""
     minimum = s.minima[index]
     latest = upper_before(s, minimum.variable, position)
     because_at_most(s, minimum.variable, latest)

@@ -2,7 +2,7 @@
 
 Let train A enter r only after B has left it, and B enter q only after A has left it. If each enters the
 one before it leaves the other, then each event comes after itself, whatever the times and whatever the
-routes in between. So one of the precedences is false, or one of the four steps is never.
+routes in between. So one of the precedences is false, or one of the four steps is off the route.
 
 A deadlock of no length shows in a replay. One with a length of 2 raises its own times by 2 in each round of
 propagation, which could go on until the horizon. It is then found on the trail.

@@ -169,14 +169,11 @@ def _clock(clock: Clock, layout: Layout) -> dict[str, Any]:
     midnights = [[first, ticks.midnight_at(clock, first)]]
     step = max(ticks.DAY, (last - first) // 1000)
     for start in range(first, last, step):
-        if ticks.midnight_at(clock, start + step) != (
-            before := midnights[-1][1]
-        ):  # summer time begins or ends
+        before = midnights[-1][1]
+        if ticks.midnight_at(clock, start + step) != before:  # summer time begins or ends
             times = range(start, start + step + 1)
-            change = times[
-                bisect_left(times, True, key=lambda time: ticks.midnight_at(clock, time) != before)
-            ]
-            midnights.append([change, ticks.midnight_at(clock, change)])
+            at = bisect_left(times, True, key=lambda time: ticks.midnight_at(clock, time) != before)
+            midnights.append([times[at], ticks.midnight_at(clock, times[at])])
     origin = readings(clock)(0)
     day = (
         datetime(origin.year, origin.month, origin.day, tzinfo=UTC) if isinstance(origin, datetime) else None

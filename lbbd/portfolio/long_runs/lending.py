@@ -52,12 +52,8 @@ class Lender:
         current_round: Callable[[], "Round | None"],
         is_over: Callable[[], bool],
     ) -> None:
-        self._client, self._parcel, self._current_round, self._is_over = (
-            client,
-            parcel,
-            current_round,
-            is_over,
-        )
+        self._client, self._parcel = client, parcel
+        self._current_round, self._is_over = current_round, is_over
         self._serving: dict[str, asyncio.Task[None]] = {}
         self._slots = 0
         self._noticed: set[str] = set()

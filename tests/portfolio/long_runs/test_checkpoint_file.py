@@ -197,8 +197,8 @@ def test_a_damaged_or_foreign_file_is_refused_and_stays(path, spoil, message):
             {"settings": lbbd.Settings(clause_pools=False)},
             "begun with the setting clause_pools = true",
         ),
-        (SMALL, {"certificate": "proof"}, "checkpoint: .* cannot be had with `certificate`"),
-        (SMALL, {"fixed": lbbd.Fixed()}, "checkpoint: .* cannot be had with `fixed`"),
+        (SMALL, {"certificate": "proof"}, "checkpoint: .* cannot be combined with `certificate`"),
+        (SMALL, {"fixed": lbbd.Fixed()}, "checkpoint: .* cannot be combined with `fixed`"),
     ],
 )
 def test_another_problem_or_options_that_do_not_fit_are_refused(path, problem, options, message):

@@ -196,8 +196,8 @@ def test_an_address_where_nobody_answers_is_refused_before_any_work(tmp_path):
         ({"method": "search"}, "only clause learning has work for a cluster, but the method is 'search'"),
         ({"backend": "scip"}, "but `backend` asks for the MILP master"),
         ({"settings": lbbd.Settings(cubes=False)}, "cubes = false"),
-        ({"certificate": "proof"}, "cannot be had with `certificate`"),
-        ({"fixed": lbbd.Fixed()}, "cannot be had with `fixed`"),
+        ({"certificate": "proof"}, "cannot be combined with `certificate`"),
+        ({"fixed": lbbd.Fixed()}, "cannot be combined with `fixed`"),
     ],
 )
 def test_options_that_leave_a_cluster_nothing_to_do_are_refused(options, message):
