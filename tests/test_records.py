@@ -42,6 +42,20 @@ def test_each_bound_lies_between_the_published_one_and_every_known_schedule(tabl
         assert best_known()[name].best_bound < bound <= cost
 
 
+def test_each_optimum_of_the_harder_sets_has_its_schedule_and_agrees_with_the_sweep():
+    with (FOLDER / "harder" / "optima.csv").open(newline="") as file:
+        optima = {each["instance"]: int(each["optimum"]) for each in csv.DictReader(file)}
+    costs = {
+        path.name.removesuffix(".json.gz"): lbbd.read_solution(path).objective_value
+        for path in (FOLDER / "harder").glob("*.json.gz")
+    }
+    runs = map(json.loads, (FOLDER.parent / "results" / "harder" / "results.jsonl").read_text().splitlines())
+    proven = {run["instance"]: run["objective"] for run in runs if run["status"] == "optimal"}
+    assert optima
+    assert optima == costs
+    assert optima.items() <= proven.items()
+
+
 def test_only_a_new_bound_is_kept(tmp_path):
     table, published = tmp_path / "bounds.csv", best_known()["wab_small_1"].best_bound
     for name, bound in [("my_line", 5), *(("wab_small_1", published + gain) for gain in (0, 7, 3))]:
