@@ -11,12 +11,19 @@ import pytest
 
 import lbbd
 from experiments.keep_records import command, keep_bound, keep_certified, keep_records, keep_solve
+from lbbd.bench import load_results
 from lbbd.io.library import best_known
 from tests.bench.helpers import row, write_instance, write_rows
 
 FOLDER = Path(__file__).parents[1] / "experiments" / "records"
-with (FOLDER / "records.csv").open(newline="") as table:
-    RECORDS = {row["instance"]: row for row in csv.DictReader(table)}
+
+
+def listed(table, column):
+    with (FOLDER / table).open(newline="") as file:
+        return {each["instance"]: int(each[column]) for each in csv.DictReader(file)}
+
+
+RECORDS = listed("records.csv", "objective")
 
 
 def test_every_schedule_is_listed():
@@ -28,29 +35,27 @@ def test_record(name, displib):
     problem = lbbd.read_problem(displib / "problems" / f"{name}.json.gz")
     solution = lbbd.read_solution(FOLDER / f"{name}.json.gz")
     cost = lbbd.verify(problem, solution)
-    assert cost == solution.objective_value == int(RECORDS[name]["objective"])
+    assert cost == solution.objective_value == RECORDS[name]
     assert best_known()[name].best_bound <= cost < best_known()[name].best_known
 
 
 @pytest.mark.parametrize("table", ["bounds.csv", "certified_bounds.csv"])
 def test_each_bound_lies_between_the_published_one_and_every_known_schedule(table):
-    with (FOLDER / table).open(newline="") as file:
-        bounds = {each["instance"]: int(each["bound"]) for each in csv.DictReader(file)}
+    bounds = listed(table, "bound")
     assert bounds
     for name, bound in bounds.items():
-        cost = int(RECORDS[name]["objective"]) if name in RECORDS else best_known()[name].best_known
+        cost = RECORDS.get(name, best_known()[name].best_known)
         assert best_known()[name].best_bound < bound <= cost
 
 
 def test_each_optimum_of_the_harder_sets_has_its_schedule_and_agrees_with_the_sweep():
-    with (FOLDER / "harder" / "optima.csv").open(newline="") as file:
-        optima = {each["instance"]: int(each["optimum"]) for each in csv.DictReader(file)}
+    optima = listed("harder/optima.csv", "optimum")
     costs = {
         path.name.removesuffix(".json.gz"): lbbd.read_solution(path).objective_value
         for path in (FOLDER / "harder").glob("*.json.gz")
     }
-    runs = map(json.loads, (FOLDER.parent / "results" / "harder" / "results.jsonl").read_text().splitlines())
-    proven = {run["instance"]: run["objective"] for run in runs if run["status"] == "optimal"}
+    runs = load_results(FOLDER.parent / "results" / "harder").itertuples()
+    proven = {run.instance: run.objective for run in runs if run.status == "optimal"}
     assert optima
     assert optima == costs
     assert optima.items() <= proven.items()
