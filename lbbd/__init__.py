@@ -36,7 +36,6 @@ if TYPE_CHECKING:
     from lbbd.benders.subproblem.inspection import critical_path, precedence_graph
     from lbbd.dispatching import dispatch
     from lbbd.io.frames import schedule_frame
-    from lbbd.portfolio.stepping import GroupDecomposition
     from lbbd.prices.finding import find_prices
     from lbbd.replanning import (
         DelayPart,
@@ -54,6 +53,7 @@ if TYPE_CHECKING:
     )
     from lbbd.replanning.summaries import resource_frame, root_cause_frame
     from lbbd.replanning.tracing import RootCause
+    from lbbd.stepping.decomposition import GroupDecomposition
 
 __version__ = "0.3.0"
 
@@ -127,7 +127,7 @@ _MODULES = {
     "Decomposition": "benders.stepping",
     "DelayPart": "replanning",
     "Explanation": "replanning",
-    "GroupDecomposition": "portfolio.stepping",
+    "GroupDecomposition": "stepping.decomposition",
     "RepairError": "replanning",
     "RootCause": "replanning.tracing",
     "close_resource": "replanning",

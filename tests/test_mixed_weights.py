@@ -10,8 +10,8 @@ import pytest
 
 import lbbd
 from lbbd.kernels.compilation import compile_kernels
-from lbbd.portfolio.pacing import Pacing
 from lbbd.run.solvers import METHODS
+from tests.clauses.running import set_values
 from tests.support.cases import FAULTS
 from tests.support.exhaustive import optimum
 from tests.support.random_problems import mixed_problem
@@ -62,11 +62,7 @@ def test_solvers_that_run_together_claim_nothing_false(method, threads, is_hurri
     """With no backend named, so that clause learning takes part. A tiny problem is over in its head start."""
     compile_kernels()
     if is_hurried:
-        monkeypatch.setattr(Pacing, "holds_search_back", lambda *_: False)
-        monkeypatch.setattr("lbbd.portfolio.clauses._SECOND_MASTER_AFTER", 0)
-        monkeypatch.setattr("lbbd.portfolio.prices._SECONDS_OF_CLAUSES_FIRST", 0)
-        monkeypatch.setattr("lbbd.portfolio.neighbourhoods._STALL_SECONDS", 0)
-        monkeypatch.setattr("lbbd.portfolio.pacing._FALLBACK_SECONDS", 0)
+        set_values(monkeypatch, head_start=0, first_schedule=0, prices_wait=0, stall=0, fallback=0)
     ran = set()
     for seed in range(SEEDS):
         ran.update(check(*solved(seed), f"seed {seed}", method, threads).solvers)

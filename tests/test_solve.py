@@ -327,7 +327,7 @@ def test_the_hash_seed_changes_nothing():
         result = lbbd.solve(problem, backend="scip", threads=1, iterations=100)
         print(result.solution.events, result.statistics.cuts)
         result = lbbd.solve(problem, method="clauses", threads=1)
-        print(result.solution.events, result.statistics)
+        print(result.solution.events, result.statistics.work)
     """
     outputs = {
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed})

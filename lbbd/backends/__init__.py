@@ -11,9 +11,10 @@ To add a solver:
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 from lbbd.backends.parameters import Parameters, ParameterValue, refusal, split_by_solver
-from lbbd.backends.protocol import Backend
+from lbbd.backends.protocol import Backend, Callbacks, Outcome, Program
 from lbbd.model import InputError
 
 BACKENDS = ("auto", "gurobi", "scip")
@@ -33,6 +34,29 @@ def open_backend(name: str, parameters: Parameters | None = None, log: bool = Fa
     from lbbd.backends.auto import Auto
 
     return Auto(gurobi, scip, log)
+
+
+class LazyBackend:
+    """A backend that is opened by its first solve, as loading a solver takes time."""
+
+    def __init__(self, name: str, parameters: Parameters | None, log: bool) -> None:
+        self._name, self._parameters, self._log = name, parameters, log
+        self._opened: Backend | None = None
+
+    @property
+    def name(self) -> str:
+        """The solver in use, or the one that would be tried first."""
+        if self._opened is not None:
+            return self._opened.name
+        return "gurobi" if self._name == "auto" else self._name
+
+    def solve(self, program: Program, callbacks: Callbacks, **limits: Any) -> Outcome:
+        self._opened = self._opened or open_backend(self._name, self._parameters, self._log)
+        return self._opened.solve(program, callbacks, **limits)
+
+    def close(self) -> None:
+        if self._opened is not None:
+            self._opened.close()
 
 
 def checked_parameters(backend: str, parameters: Parameters | None) -> dict[str, ParameterValue]:

@@ -8,7 +8,7 @@ from typing import Any
 from lbbd.bench.train_options import checked_fixed, checked_groups, fixed_for
 from lbbd.model import InputError, Problem, Solution
 from lbbd.run.groups import MERGE_RULES
-from lbbd.run.observers import checked_observers, hooks_of
+from lbbd.run.observers import checked_observers
 from lbbd.run.options import Options, checked_generators, checked_integer, checked_number
 from lbbd.run.settings import Settings
 from lbbd.run.solvers import Choice, checked_method
@@ -122,9 +122,7 @@ def choice_of(options: Mapping[str, Any]) -> Choice:
     Strategy.checked(
         Problem((), ()), Settings(sums=arguments["settings"].sums), groups, arguments.get("merge")
     )
-    checkable = inspect.signature(Options.checked).parameters
-    keywords = {key: value for key, value in arguments.items() if key in checkable}
-    return Options.checked(**keywords, hooks=hooks_of(arguments.get("observers", []))).choice
+    return Options(**arguments).choice
 
 
 def solve_arguments(options: Mapping[str, Any], trains: int, initial: Solution | None) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lbbd.benders.context import Context
 from lbbd.model import Event
+from lbbd.run.solvers import BENDERS
 
 
 class Bounds:
@@ -26,7 +27,7 @@ class Bounds:
         self._incumbent.offer(events)
 
     def raise_lower(self, bound: int) -> None:
-        self._incumbent.raise_bound(bound)
+        self._incumbent.raise_bound(bound, BENDERS)
 
     def refresh(self) -> None:
         """Catch up with what has happened outside the loop."""

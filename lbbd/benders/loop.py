@@ -14,6 +14,7 @@ from lbbd.benders.master.milp import Master, Preferences
 from lbbd.benders.separation import cut_off
 from lbbd.benders.subproblem.candidate import Candidate
 from lbbd.benders.subproblem.solver import Subproblem
+from lbbd.run.solvers import BENDERS
 
 
 class BendersLoop:
@@ -54,7 +55,7 @@ class BendersLoop:
             return self.examine(outcome.values, True)
         self.finished = True  # no candidate is left
         if (upper := self._bounds.upper) is None:
-            self._context.incumbent.prove_infeasible(self.master.models)
+            self._context.incumbent.prove_infeasible(self.master.models, BENDERS)
         else:
             self._bounds.raise_lower(upper)
         return None

@@ -44,8 +44,8 @@ class Decomposition:
     ) -> None:
         self.statistics = Statistics()
         self._incumbent = Incumbent(validate(problem))
-        options = Options.checked(backend=backend, settings=settings, seed=seed)
-        classical = replace(options.settings, loop="classical")
+        options = Options(backend=backend, settings=settings, seed=seed)
+        classical = replace(options.switches, loop="classical")
         solver = open_backend(options.backend, backend_parameters, backend_log)
         weakref.finalize(self, solver.close)
         self._new_context = partial(

@@ -1,7 +1,7 @@
 """The master's parameters, apart from those that a user can set in `Settings`.
 
 None can make a proof wrong, and none depends on a unit of time or of cost. *Work* is about the number of
-bounds changed or explained. A core does some 15 million in a second.
+bounds changed or explained. A core does some 13 million in a second.
 """
 
 from dataclasses import dataclass
@@ -46,11 +46,11 @@ class Tuning:
     plans_before_bisection: int = 4
     """After each of so many plans, the cap goes to just below it: the first is nearly always optimal."""
 
-    work_before_doubt: int = 300_000
+    work_before_deadlock_search: int = 300_000
     """After so much work on a group that has no plan, its trains' positions are searched for a deadlock."""
-    states_per_doubt: int = 30_000
+    deadlock_search_states: int = 30_000
     """That search gives up after so many states, which take less than a tenth of a second."""
-    work_before_asking: int = 5_000_000
+    work_before_uncapped_search: int = 5_000_000
     """After so much, the master is asked whether the group has any schedule at all. That costs more."""
 
     # Trial merges
@@ -108,12 +108,6 @@ class Tuning:
     largest_half: float = 0.7
     """No half grows beyond this share of both."""
 
-    # Merges on other threads
-    work_before_ahead: int = 500_000
-    """A merge must have taken so much work before the next ones are left to another thread."""
-    copy_work_per_byte: float = 0.05
-    """It must also have taken as long as a copy of the master does."""
-
     # Neighbourhoods
     work_per_move: int = 400_000
     """The work for one neighbourhood. Their size adapts to it, and many small ones beat a few large ones."""
@@ -133,20 +127,12 @@ class Tuning:
     """A descent ends after so many moves in a row without a gain, or thrice as many if it is promising."""
     promising: float = 0.05
     """A schedule is promising if it costs at most this share more than the incumbent."""
+    near: float = 0.1
+    """Fresh starts pay if one has ended within this share of the incumbent's cost."""
+    first_allowance: float = 0.8
+    """While they are few, that share is this over their number."""
 
-    # The tasks' turns
-    opening_work: int = 3_000_000
-    """The direct tree has the master to itself for this much work, in which most proofs end."""
-    work_before_trials: int = 15_000_000
-    """While a proof is in reach, trials wait for this much work, as they would only slow it down."""
-    in_reach: float = 0.75
-    """A proof is in reach while the bound is at least this share of the incumbent. Else only trials pay."""
-    completing: float = 0.2
-    """The weight of the task that makes the groups' plans fit together, against 1 for the direct tree."""
-    beside_cubes: float = 0.05
-    """Once a tree needs cubes, the other tasks keep this share of their weights. They use only one thread."""
-    aside: float = 4.0
-    """The weight of the few trains that prices have set aside. Their tree is soon done, and adds most."""
+    # Diving
     longest_dive: int = 2_000_000
     """A dive is given up with so many changes on its trail, which bounds its memory."""
 

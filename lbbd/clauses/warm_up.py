@@ -15,5 +15,5 @@ def load_kernels() -> None:
     incumbent = Incumbent(problem)
     solver = ClauseSolver(incumbent)
     while not incumbent.should_stop():
-        solver.step(dives=False)
+        solver.step()
     Master(problem, TrackPools(None)).restrict(Restriction(problem, Fixed(require=[(0, 1, "track")])))

@@ -1,14 +1,18 @@
-"""Runs the solvers that `lbbd.run.solvers` has chosen: on which threads, and for what share of the time.
+"""Runs several solvers on one problem. Three things decide who works when, and each has one file:
 
-- `search` and `clauses` are each a `member`, which works in short steps. `milp` has the two that cannot.
-- `pacing` weighs them by their progress, `turns` lets them share a thread, and `plan` wires it up.
-- `assisting` gives the time that a thread can spare to the first clause master.
-- `fallback` makes a schedule when no solver has, and `infeasibility` finds out why there is none.
-- `certificate_file` takes the proof of the clause-learning master, and its `spool` the lines of cubes.
-- `long_runs` keeps a checkpoint, and lends cubes to a cluster.
+- `subsolver` is the protocol. Each file in `solvers/` fits one solver to it.
+- `policy` says which solvers sit on which thread, and what share of it each gets in a state of the solve.
+- `scheduler` carries that out. It has the threads, the turns, the loading of kernels and the time limit.
 
-It may import every solver, and does so as late as possible, since loading takes time.
+`portfolio` makes the sub-solvers of a solve, and puts together what they have proven. Beside them,
+`infeasibility` finds out why there is no schedule, `certificate_file` and `spool` take a proof, and
+`long_runs/` keeps a checkpoint and reaches a cluster. It imports each solver late, since loading takes time.
 
-To add a solver, give it a line in `lbbd.run.solvers`, write a `Member` that talks only to the incumbent, and
-list that in `plan.MEMBERS`. It then takes turns on the first thread.
+To add a solver:
+
+1. Give it a name in `lbbd.run.solvers`. If users can choose it, list it in `SOLVERS`, and in `READERS` beside
+   the options that it reads.
+2. Write a `SubSolver` in `solvers/`, and make it in `Portfolio._new`.
+3. One that is in `SOLVERS` and proves bounds now shares a thread with the masters, with a weight of 1. Any
+   other needs a seat in `Policy.seats`, and a rule in `Policy.shares`.
 """

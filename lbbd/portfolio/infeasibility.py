@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
+from lbbd.backends.protocol import Backend
+from lbbd.kernels.compilation import Kernels
 from lbbd.model import Problem
 from lbbd.run.diagnosis import Deadline, Infeasibility, explain
 from lbbd.run.incumbent import Incumbent
+from lbbd.run.result import Statistics
+from lbbd.run.settings import Settings
 from lbbd.structure.deadlocks import find_deadlock
 
 _SECONDS_TO_EXPLAIN = 10
@@ -15,12 +19,19 @@ Prover = Callable[[Incumbent, Callable[[], None]], None]
 
 
 def prove_by_clauses(incumbent: Incumbent, pause: Callable[[], None]) -> None:
-    from lbbd.clauses.solver import ClauseSolver
+    if not incumbent.should_stop() and Kernels("lbbd.clauses").load():
+        from lbbd.clauses.solver import ClauseSolver
 
-    solver = ClauseSolver(incumbent)
-    while not incumbent.should_stop():
-        solver.step(dives=False)
-        pause()
+        solver = ClauseSolver(incumbent)
+        while not incumbent.should_stop():
+            solver.step()
+            pause()
+
+
+def prove_by_milp(backend: Backend, incumbent: Incumbent, pause: Callable[[], None]) -> None:
+    from lbbd.benders.decompose import decompose
+
+    decompose(incumbent, backend, Settings(), Statistics(), pause=lambda _: pause())
 
 
 def explain_infeasibility(incumbent: Incumbent, prove: Prover) -> Infeasibility:

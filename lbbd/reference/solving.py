@@ -11,6 +11,7 @@ from lbbd.reference.limits import check_size
 from lbbd.reference.occupations import contested_pairs
 from lbbd.reference.windows import greatest_cost, least_cost, time_windows
 from lbbd.run.incumbent import Incumbent
+from lbbd.run.solvers import MILP
 
 BACKEND_INFINITY = 1e19
 
@@ -59,7 +60,7 @@ def solve_milp(incumbent: Incumbent, backend: Backend, *, threads: int, seed: in
             refute(incumbent, budget)
             continue
         floor = least_cost(problem, trains)
-        incumbent.raise_bound(floor if budget is None else min(floor, budget + 1))
+        incumbent.raise_bound(floor if budget is None else min(floor, budget + 1), MILP)
         run = _Run(incumbent, Formulation(problem, trains, budget, incumbent.should_stop), floor, budget)
         nodes += run.solve(backend, threads, seed)
     return nodes
@@ -68,9 +69,9 @@ def solve_milp(incumbent: Incumbent, backend: Backend, *, threads: int, seed: in
 def refute(incumbent: Incumbent, budget: int | None) -> None:
     """Record a proof that no schedule costs ``budget`` or less, or with None that there is none."""
     if budget is None:
-        incumbent.prove_infeasible()
+        incumbent.prove_infeasible((), MILP)
     else:
-        incumbent.raise_bound(budget + 1)
+        incumbent.raise_bound(budget + 1, MILP)
 
 
 def _guessed_budgets(problem: Problem) -> Iterator[int]:
@@ -143,5 +144,5 @@ class _Run(Callbacks):
     def poll(self, bound: float, nodes: int) -> bool:
         if abs(bound) < BACKEND_INFINITY:
             proven, budget = self._model.costs.proven_cost(bound), self._budget
-            self._incumbent.raise_bound(proven if budget is None else min(proven, budget + 1))
+            self._incumbent.raise_bound(proven if budget is None else min(proven, budget + 1), MILP)
         return self._incumbent.should_stop() or self._is_outdated()

@@ -142,8 +142,8 @@ class _Horizon:
         self, incumbent: Incumbent, observers: list[Observer], options: dict[str, Any], progress: bool
     ) -> None:
         self._incumbent, self._options, self._progress = incumbent, options, progress
-        self._notifier, self._watches_candidates = Notifier(observers), "on_candidate" in hooks_of(observers)
-        self._notifier.follow(incumbent)
+        self._notifier = Notifier(observers, incumbent)
+        self._watches_candidates = "on_candidate" in hooks_of(observers)
         self.schedule = GrowingSchedule(incumbent.problem)
         self.interrupted = False
         self._budget = _Budget(incumbent)
@@ -221,7 +221,7 @@ class _Horizon:
     def _take_proof(self, trains: frozenset[int], result: Result) -> None:
         """Use what holds for some trains alone: more trains can only add conflicts and costs."""
         if result.bound is None:
-            self._incumbent.prove_infeasible(source=result.bound_source)
+            self._incumbent.prove_infeasible((), result.bound_source)
             return
         apart = {others: bound for others, bound in self._bounds.items() if others.isdisjoint(trains)}
         if (total := sum(apart.values()) + result.bound) > self._incumbent.bound:

@@ -2,8 +2,8 @@
 
 - `options` and `settings` are what the user asks for, and `solvers` chooses the solvers by them.
 - `incumbent` holds the best schedule, the best bound and the stop flag. Solvers share nothing else.
-- `threads` runs tasks so that Ctrl-C and errors stop them all, and `interrupts` defers Ctrl-C for work that
-  stays on the caller's thread. `sharing` divides one thread's time.
+- `interrupts` defers Ctrl-C for work that stays on the caller's thread.
+- `turns` shares work in given proportions, and `tasks` names those of the clause-learning master.
 - `observers` report what happens, `result` is the outcome, and `diagnosis` says why there is no schedule.
 - `snapshot` is the state of a proof in the problem's terms, and `checkpoint` the format that stores it.
 

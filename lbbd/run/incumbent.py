@@ -4,10 +4,11 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from lbbd.model import Event, Problem, Solution, Violation, verify
 from lbbd.model.timetable import costs_by_train
-from lbbd.run.result import Progress, Status
+from lbbd.run.result import Progress, Result, Status
 from lbbd.structure.restriction import Restriction
 
 
@@ -29,7 +30,6 @@ class Incumbent:
         self.time_limit = time_limit
         self.solution: Solution | None = None
         self.cost: int | None = None
-        self.improved_at = 0.0
         self.bound = 0
         self.bound_source: str | None = None
         self.infeasible = False
@@ -56,43 +56,73 @@ class Incumbent:
             return Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
         return Status.OPTIMAL if self.cost == self.bound else Status.FEASIBLE
 
+    def restart(self, time_limit: float, started: float | None = None) -> None:
+        """Begin another call, with a clock and a history of its own. What is known stays."""
+        self.time_limit, self.is_stopped, self.history = time_limit, False, []
+        self._started = time.perf_counter() if started is None else started
+        if self.cost is not None or self.bound:
+            self._record()
+
+    def result(self, *, is_sound: bool = True, **facts: Any) -> Result:
+        """Return what is known, with more of a `Result`'s fields. Unless it ``is_sound``, it has no proof."""
+        status = self.status
+        if not is_sound:
+            status = Status.UNKNOWN if self.solution is None else Status.FEASIBLE
+        return Result(
+            status=status,
+            solution=self.solution,
+            objective=self.cost,
+            bound=None if status is Status.INFEASIBLE else self.bound,
+            bound_source=self.bound_source if self.bound or status is Status.INFEASIBLE else None,
+            runtime=self.elapsed,
+            history=tuple(self.history),
+            restricted=self.restriction is not None,
+            **facts,
+        )
+
     def offer(self, events: Iterable[Event]) -> bool:
         """Verify a schedule, and keep it if it is the best so far. An invalid one raises `Violation`."""
         events = tuple(events)
         cost = verify(self.problem, Solution(events))
         if self.restriction and (violation := self.restriction.violation(events)):
             raise RuntimeError(f"a solver's schedule does not keep what is fixed: {violation}")
-        with self._lock:
-            if self.cost is not None and cost >= self.cost:
-                return False
-            self.solution, self.cost = Solution(events, cost), cost
-            self.improved_at = self.elapsed
-            self._record()
-            self.on_schedule(self.solution)
-        return True
+        return self.keep(Solution(events, cost))
 
     def try_start(self, events: Sequence[Event]) -> bool:
         """Offer a schedule unless it is invalid for this problem, or breaks the restriction."""
         try:
-            verify(self.problem, Solution(tuple(events)))
+            cost = verify(self.problem, Solution(events := tuple(events)))
         except Violation:
             return False
-        return not (self.restriction and self.restriction.violation(events)) and self.offer(events)
+        return not (self.restriction and self.restriction.violation(events)) and self.keep(
+            Solution(events, cost)
+        )
+
+    def keep(self, verified: Solution) -> bool:
+        """Keep a schedule that has been verified and has its true cost, if it is the best so far."""
+        assert verified.objective_value is not None
+        with self._lock:
+            if self.cost is not None and verified.objective_value >= self.cost:
+                return False
+            self.solution, self.cost = verified, verified.objective_value
+            self._record()
+            self.on_schedule(verified)
+        return True
 
     def costs_by_train(self) -> list[int] | None:
         """Return what each train pays in the best schedule."""
         solution = self.solution
         return None if solution is None else costs_by_train(self.problem, solution)
 
-    def raise_bound(self, bound: int, source: str | None = None) -> None:
-        """Record a proof that no schedule costs less than ``bound``. A MILP gives no ``source``."""
+    def raise_bound(self, bound: int, source: str | None) -> None:
+        """Record a solver's proof that no schedule costs less than ``bound``."""
         with self._lock:
             if bound > self.bound and not self.infeasible:  # whose source must stay
                 self.bound, self.bound_source = bound, source
                 self._record()
                 self.on_bound(bound)
 
-    def prove_infeasible(self, culprits: Iterable[int] = (), source: str | None = None) -> None:
+    def prove_infeasible(self, culprits: Iterable[int], source: str | None) -> None:
         """Record a proof that no schedule exists, and the trains that it rests on if not all."""
         with self._lock:
             self.infeasible, self.culprits, self.bound_source = True, tuple(culprits), source

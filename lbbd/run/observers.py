@@ -48,7 +48,7 @@ def checked_observers(observers: Any) -> list[Observer]:
     return listed
 
 
-def hooks_of(observers: list[Observer]) -> list[str]:
+def hooks_of(observers: Iterable[Observer]) -> list[str]:
     """Return the names of the methods that some observer has, other than by inheriting them."""
 
     def overrides(observer: Observer, hook: str) -> bool:
@@ -61,12 +61,9 @@ def hooks_of(observers: list[Observer]) -> list[str]:
 class Notifier:
     """Passes what happens on to the observers."""
 
-    def __init__(self, observers: list[Observer]) -> None:
-        self._observers = observers
+    def __init__(self, observers: Iterable[Observer], incumbent: Incumbent) -> None:
+        self._observers, self._incumbent = observers, incumbent
         self._lock = threading.Lock()
-
-    def follow(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
         incumbent.on_schedule = lambda solution: self._tell("on_schedule", solution)
         incumbent.on_bound = lambda bound: self._tell("on_bound", bound)
 

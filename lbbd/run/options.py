@@ -1,21 +1,27 @@
-"""The options of one solve, checked before any work is done."""
+"""The options of a solve: their one declaration, and their checks before any work is done."""
 
+import inspect
 import logging
 import math
 import numbers
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
 from lbbd.model import InputError, Problem, Solution, Violation, verify
+from lbbd.run.groups import Group, MergeRule
+from lbbd.run.observers import Observer, checked_observers, hooks_of
 from lbbd.run.result import Result
-from lbbd.run.settings import Settings
-from lbbd.run.solvers import Choice, checked_method, choose
+from lbbd.run.settings import Settings, written_settings
+from lbbd.run.solvers import READERS, Choice, checked_method, choose
 from lbbd.run.strategy import checked_merge_rule
 from lbbd.structure.restriction import Fixed, Restriction
+
+if TYPE_CHECKING:
+    from lbbd.benders.cuts.protocol import CutGenerator
 
 logger = logging.getLogger("lbbd")
 
@@ -29,109 +35,167 @@ _INCOMPATIBLE = {
     ("scheduler", "certificate"): "its workers send bounds without the steps that prove them",
 }
 
+_Keywords = ParamSpec("_Keywords")
+_Returned = TypeVar("_Returned")
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(kw_only=True)
 class Options:
-    time_limit: float
-    threads: int
-    seed: int
-    backend: str
-    choice: Choice
-    iterations: int | None
-    gap: float
-    settings: Settings
-    backend_parameters: Parameters
-    backend_log: bool
-    certificate: str | os.PathLike[str] | None
+    """The keywords of `lbbd.solve`. Making one checks them, and turns them into plain values.
 
-    @classmethod
-    def checked(
-        cls,
-        *,
-        time_limit: float | None = None,
-        threads: int | None = None,
-        seed: int = 0,
-        backend: str = "auto",
-        method: str | Sequence[str] = "auto",
-        iterations: int | None = None,
-        gap: float = 0.0,
-        settings: Settings | None = None,
-        backend_parameters: Parameters | None = None,
-        backend_log: bool = False,
-        certificate: str | os.PathLike[str] | None = None,
-        checkpoint: str | os.PathLike[str] | None = None,
-        scheduler: str | None = None,
-        groups: Any = None,
-        merge: Any = None,
-        fixed: Fixed | None = None,
-        cuts: Sequence[Any] = (),
-        hooks: Sequence[str] = (),
-    ) -> "Options":
-        """Return the arguments of `solve` as plain values, with their defaults filled in.
+    Other Parameters
+    ----------------
+    time_limit
+        Seconds from this call, or None for no limit.
+    threads
+        The most threads to keep busy. The default is the number of cores, up to 8.
+    seed
+        Seeds the search and the backend.
+    backend
+        ``"gurobi"``, ``"scip"``, or ``"auto"``: Gurobi while its licence takes the model, then SCIP.
+    method
+        ``"benders"`` is the decomposition with its MILP master, ``"clauses"`` the same with clause learning,
+        ``"prices"`` the bound for queues, and ``"search"`` the search. A list of these runs them together.
+        ``"auto"`` runs the last three, or the MILP master and the search if any option is meant for it.
+        ``"milp"`` is the reference big-M model.
+    initial
+        A schedule to start from, or a result that has one. The new result is never worse.
+    iterations
+        Stop after so many moves of the search.
+    gap
+        Stop when ``(objective - bound) / objective`` is at most this.
+    settings
+        The strategy of each master.
+    cuts
+        Cut generators to run beside the built-in ones.
+    observers
+        They see each candidate, schedule and bound, and may stop the solve.
+    progress
+        Whether to print progress on standard error.
+    certificate
+        A file for a proof of the bound, which `check_certificate` takes. The MILP master then does not run.
+    backend_parameters, backend_log
+        Parameters for Gurobi or SCIP by name, and whether to show their log on standard error.
+    groups
+        Disjoint lists of trains, each of which clause learning makes one group before any other merge.
+    merge
+        ``rule(a, b, overlap)`` scores two colliding groups, and the highest merges first. Or the name of one
+        of `MERGE_RULES`.
+    fixed
+        Routes and orders to keep. Status and bound then speak of the restricted problem.
+    checkpoint
+        A file to which the solve saves its state, now and then and at its end. If it exists, the solve goes
+        on from there.
+    scheduler
+        The address of a Dask scheduler, whose workers then help clause learning with a long proof.
+    """
 
-        ``cuts`` have been checked already, and ``hooks`` names the methods that the observers have.
-        """
-        settings = Settings() if settings is None else settings
-        if not isinstance(settings, Settings):
-            raise InputError(f"settings: must be an lbbd.Settings, not {settings!r}")
-        if not isinstance(backend_log, bool):
-            raise InputError(f"backend_log: must be true or false, not {backend_log!r}")
-        for name, path in (("certificate", certificate), ("checkpoint", checkpoint)):
-            if not isinstance(path, str | os.PathLike | None):
-                raise InputError(f"{name}: must be the name of a file, not {path!r}")
-        if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-            raise InputError(f"scheduler: must be an address such as 'tcp://host:8786', not {scheduler!r}")
-        if not isinstance(fixed, Fixed | None):
-            raise InputError(f"fixed: must be an lbbd.Fixed, not a {type(fixed).__name__}")
-        _refuse_pairs(certificate=certificate, checkpoint=checkpoint, scheduler=scheduler, fixed=fixed)
-        if merge is not None:
-            checked_merge_rule(merge)
-        seed, gap = checked_integer("seed", seed, 0), checked_number("gap", gap, 1)
-        backend = _one_of("backend", backend, BACKENDS)
-        backend_parameters = checked_parameters(backend, backend_parameters)
-        iterations = None if iterations is None else checked_integer("iterations", iterations, 1)
-        defaults = vars(Settings())
-        is_given = {
-            "seed": seed != 0,
-            "iterations": iterations is not None,
-            "gap": gap != 0,
-            "certificate": certificate is not None,
-            "scheduler": scheduler is not None,
-            "groups": groups is not None,
-            "merge": merge is not None,
-            "fixed.orders": fixed is not None and bool(fixed.orders or fixed.require),
-            "cuts": bool(cuts),
-            "backend": backend != "auto",
-            "backend_parameters": bool(backend_parameters),
-            "backend_log": backend_log,
-            **{f"observers.{hook}": True for hook in hooks},
-            **{f"settings.{name}": getattr(settings, name) != value for name, value in defaults.items()},
-        }
-        return cls(
-            time_limit=math.inf if time_limit is None else checked_number("time_limit", time_limit),
-            threads=min(usable_cores(), _MOST_DEFAULT_THREADS)
-            if threads is None
-            else checked_integer("threads", threads, 1, _MOST_THREADS),
-            seed=seed,
-            backend=backend,
-            choice=choose(checked_method(method), [name for name in is_given if is_given[name]]),
-            iterations=iterations,
-            gap=gap,
-            settings=settings,
-            backend_parameters=backend_parameters,
-            backend_log=backend_log,
-            certificate=certificate,
-        )
+    time_limit: float | None = 60
+    threads: int | None = None
+    seed: int = 0
+    backend: str = "auto"
+    method: str | Sequence[str] = "auto"
+    initial: Solution | Result | None = None
+    iterations: int | None = None
+    gap: float = 0.0
+    settings: Settings | None = None
+    cuts: "Iterable[CutGenerator]" = ()
+    observers: Iterable[Observer] = ()
+    progress: bool = False
+    certificate: str | os.PathLike[str] | None = None
+    backend_parameters: Parameters | None = None
+    backend_log: bool = False
+    groups: Iterable[Group | Iterable[int | str]] | None = None
+    merge: MergeRule | str | None = None
+    fixed: Fixed | None = None
+    checkpoint: str | os.PathLike[str] | None = None
+    scheduler: str | None = None
+
+    switches: Settings = field(init=False)
+    """``settings``, or the defaults."""
+    choice: Choice = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.cuts, self.observers = tuple(checked_generators(self.cuts)), checked_observers(self.observers)
+        self.switches = Settings() if self.settings is None else self.settings
+        self._check_types()
+        for (one, other), cause in _INCOMPATIBLE.items():
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise InputError(f"{one}: {cause}, so it cannot be combined with `{other}`")
+        if self.merge is not None:
+            checked_merge_rule(self.merge)
+        self.time_limit = checked_time_limit(self.time_limit)
+        self.seed, self.gap = checked_integer("seed", self.seed, 0), checked_number("gap", self.gap, 1)
+        self.backend = _one_of("backend", self.backend, BACKENDS)
+        self.backend_parameters = checked_parameters(self.backend, self.backend_parameters) or None
+        if self.threads is not None:
+            self.threads = checked_integer("threads", self.threads, 1, _MOST_THREADS)
+        if self.iterations is not None:
+            self.iterations = checked_integer("iterations", self.iterations, 1)
+        written = [f"settings.{name}" for name in written_settings(self.switches)]
+        self.choice = choose(checked_method(self.method), self._changed(), written)
+
+    @property
+    def usable_threads(self) -> int:
+        """Threads beyond the cores add no speed, and a solve can only end once each has finished its step."""
+        cores = usable_cores()
+        if self.threads is None:
+            return min(cores, _MOST_DEFAULT_THREADS)
+        return min(self.threads, max(cores, _MOST_DEFAULT_THREADS))
 
     def give_notices(self) -> None:
         for notice in self.choice.notices:
             logger.warning("%s", notice)
 
+    def _check_types(self) -> None:
+        if not isinstance(self.settings, Settings | None):
+            raise InputError(f"settings: must be an lbbd.Settings, not {self.settings!r}")
+        if not isinstance(self.backend_log, bool):
+            raise InputError(f"backend_log: must be true or false, not {self.backend_log!r}")
+        for name in ("certificate", "checkpoint"):
+            if not isinstance(path := getattr(self, name), str | os.PathLike | None):
+                raise InputError(f"{name}: must be the name of a file, not {path!r}")
+        if (address := self.scheduler) is not None and not (isinstance(address, str) and address.strip()):
+            raise InputError(f"scheduler: must be an address such as 'tcp://host:8786', not {address!r}")
+        if not isinstance(self.fixed, Fixed | None):
+            raise InputError(f"fixed: must be an lbbd.Fixed, not a {type(self.fixed).__name__}")
 
-def _refuse_pairs(**options: object) -> None:
-    for (one, other), cause in _INCOMPATIBLE.items():
-        if options[one] is not None and options[other] is not None:
-            raise InputError(f"{one}: {cause}, so it cannot be combined with `{other}`")
+    def _changed(self) -> list[str]:
+        """Return the keys of `READERS` that do not have their default."""
+        fixed = self.fixed
+        return [
+            *(name for name in _changed_fields(self) if name in READERS),
+            *(["fixed.orders"] if fixed is not None and (fixed.orders or fixed.require) else []),
+            *(f"observers.{hook}" for hook in hooks_of(self.observers)),
+            *(f"settings.{name}" for name in _changed_fields(self.switches)),
+        ]
+
+
+def _changed_fields(values: Any) -> list[str]:
+    def differs(value: object, default: object) -> bool:
+        return value is not None if default is None else value != default  # An array cannot be compared.
+
+    return [
+        each.name
+        for each in fields(values)
+        if each.init and differs(getattr(values, each.name), each.default)
+    ]
+
+
+def takes_options(
+    declaration: Callable[_Keywords, Options],
+) -> Callable[[Callable[..., _Returned]], Callable[Concatenate[Problem, _Keywords], _Returned]]:
+    """Show the fields of `Options` in place of a function's ``**options``, to `help` and to type checkers."""
+
+    def decorate(function: Callable[..., _Returned]) -> Callable[..., _Returned]:
+        signature, keywords = inspect.signature(function), inspect.signature(declaration).parameters
+        own = list(signature.parameters.values())[:-1]
+        function.__signature__ = signature.replace(parameters=[*own, *keywords.values()])  # type: ignore[attr-defined]
+        described = (inspect.getdoc(declaration) or "").partition("\n\n")[2]
+        function.__doc__ = f"{inspect.getdoc(function)}\n\n{described}"
+        return function
+
+    return decorate
 
 
 def checked_generators(cuts: Iterable[Any]) -> list[Any]:
@@ -161,16 +225,20 @@ def checked_start(
     if not isinstance(initial, Solution):
         raise InputError(f"initial: must be a Solution or a Result, not a {type(initial).__name__}")
     try:
-        verify(problem, initial)
+        cost = verify(problem, initial)
     except Violation as violation:
         raise InputError(f"initial: not a valid schedule of this problem: {violation}") from None
     if restriction and (broken := restriction.violation(initial.events)):
         raise InputError(f"initial: does not keep what is `fixed`: {broken}")
-    return initial
+    return Solution(tuple(initial.events), cost)
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checked_time_limit(seconds: Any) -> float:
+    return math.inf if seconds is None else checked_number("time_limit", seconds)
 
 
 def checked_number(name: str, value: Any, highest: float = math.inf) -> float:

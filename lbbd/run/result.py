@@ -45,24 +45,59 @@ class Progress(NamedTuple):
 
 @dataclass
 class Statistics:
-    """The work done. ``cuts`` and ``cut_seconds`` are keyed by the name of a cut generator or row."""
+    """What the solvers have done.
+
+    Attributes
+    ----------
+    solver_seconds
+        The seconds that each sub-solver had, by name, added up over the threads.
+    candidates, nodes
+        The solutions of the MILP master that the subproblem has timed, and the nodes of its trees.
+    cuts, cut_seconds
+        Its cuts, and the time to make them, by the name of a cut generator or row.
+    master_seconds, subproblem_seconds
+        Its time in the backend without the callbacks, and that for timing the candidates.
+    decisions, failures
+        Those of clause learning. Each failure gives a clause.
+    work
+        The effort of clause learning, without a clock: about the number of bounds changed or explained.
+    cubes
+        The cubes that were refuted or split.
+    moves
+        The moves of the search.
+    """
 
     candidates: int = 0
     nodes: int = 0
     moves: int = 0
     cuts: dict[str, int] = field(default_factory=dict)
     cut_seconds: dict[str, float] = field(default_factory=dict)
-    # Plain defaults, so that a pickle from before these fields finds them on the class.
     master_seconds: float = 0.0
     subproblem_seconds: float = 0.0
     decisions: int = 0
     failures: int = 0
     work: int = 0
     cubes: int = 0
+    solver_seconds: dict[str, float] = field(default_factory=dict, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from before a field gets its default."""
+        vars(self).update(vars(Statistics()) | state)
 
     def count(self, name: str, cuts: int, seconds: float = 0.0) -> None:
         self.cuts[name] = self.cuts.get(name, 0) + cuts
         self.cut_seconds[name] = self.cut_seconds.get(name, 0.0) + seconds
+
+
+def added(one: Statistics, other: Statistics, times: int = 1) -> Statistics:
+    """Return ``one + times * other``, field by field and name by name."""
+
+    def total(a: Any, b: Any) -> Any:
+        if isinstance(a, dict):
+            return {name: total(a.get(name, 0), b.get(name, 0)) for name in a | b}
+        return a + times * b
+
+    return Statistics(**total(vars(one), vars(other)))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

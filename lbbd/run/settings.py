@@ -107,6 +107,13 @@ class Settings:
     resource_priorities: Priorities = ()
     cubes: bool = True
 
+    def __new__(cls, **given: Any) -> Self:
+        """Note what the user wrote, so that even a default value gets a notice where no solver reads it."""
+        settings = super().__new__(cls)
+        is_copy = len(given) == len(fields(cls))  # as from `dataclasses.replace` or `to_dict`
+        object.__setattr__(settings, "_written", () if is_copy else tuple(given))
+        return settings
+
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, _checked(field.name, field.type, getattr(self, field.name)))
@@ -160,6 +167,12 @@ class Settings:
         return asdict(self) | {
             each.name: dict(getattr(self, each.name)) for each in fields(self) if each.type is Priorities
         }
+
+
+def written_settings(settings: Settings) -> tuple[str, ...]:
+    """Return the names that were given when it was made, whatever their values."""
+    names: tuple[str, ...] = vars(settings)["_written"]
+    return names
 
 
 def _checked(name: str, kind: Any, value: Any) -> Any:

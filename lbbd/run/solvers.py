@@ -1,7 +1,6 @@
 """Which solvers run, and which of them reads which option. docs/api.md gives the rule in words.
 
-A new option or setting needs a line in `READERS`. A new solver needs one in `SOLVERS`, its name beside the
-options that it reads, and a class in `lbbd.portfolio`.
+A new option or setting needs a line in `READERS`. `lbbd.portfolio` says how to add a solver.
 """
 
 from collections.abc import Sequence
@@ -11,8 +10,8 @@ from lbbd.model import InputError
 from lbbd.model.fields import listed
 
 CLAUSES, PRICES, SEARCH, BENDERS, MILP = "clauses", "prices", "search", "benders", "milp"
-FALLBACK = "fallback"
-"""Not a solver that one can choose, but a result names it if it gave a schedule."""
+FALLBACK, NEIGHBOURHOODS, ASSISTING, LENDING = "fallback", "neighbourhoods", "assisting", "lending"
+"""The sub-solvers that one cannot choose. They come with the search, clause learning, or a cluster."""
 
 
 class Solver(NamedTuple):
@@ -30,12 +29,12 @@ SOLVERS = {
     MILP: Solver("the reference model"),
 }
 METHODS = ("auto", *SOLVERS)
-_PROVERS = {name for name, solver in SOLVERS.items() if solver.proves}
+PROVERS = {name for name, solver in SOLVERS.items() if solver.proves}
 
 READERS: dict[str, set[str]] = {
     "seed": {SEARCH, BENDERS, MILP},
     "iterations": {SEARCH},
-    "gap": _PROVERS,
+    "gap": PROVERS,
     "certificate": {CLAUSES, PRICES},
     "scheduler": {CLAUSES},
     "groups": {CLAUSES},
@@ -46,7 +45,7 @@ READERS: dict[str, set[str]] = {
     "backend_parameters": {BENDERS, MILP},
     "backend_log": {BENDERS, MILP},
     "observers.on_schedule": set(SOLVERS),
-    "observers.on_bound": _PROVERS,
+    "observers.on_bound": PROVERS,
     "observers.on_candidate": {BENDERS},
     "settings.loop": {BENDERS},
     "settings.precedences": {BENDERS},
@@ -123,8 +122,12 @@ def checked_method(method: Any) -> str | list[str]:
     return names if len(names) > 1 else names[0]
 
 
-def choose(method: str | list[str], given: Sequence[str]) -> Choice:
-    """Choose the solvers for a checked method. ``given`` has the keys of `READERS` that the user has set."""
+def choose(method: str | list[str], given: Sequence[str], written: Sequence[str] = ()) -> Choice:
+    """Choose the solvers for a checked method.
+
+    ``given`` has the keys of `READERS` that differ from their defaults. Those that were only ``written``
+    choose nothing, but get a notice too if no solver reads them.
+    """
     if method == "auto":
         choice = _choose_by_options(given)
         if _ORDERS in given and (blind := [name for name in choice.solvers if name not in READERS[_ORDERS]]):
@@ -137,7 +140,9 @@ def choose(method: str | list[str], given: Sequence[str]) -> Choice:
         choice = Choice(named, required=named)
     _refuse_contradictions(method, choice.solvers, given)
 
-    ignored = [option for option in given if READERS[option].isdisjoint(choice.solvers)]
+    ignored = [
+        option for option in dict.fromkeys([*given, *written]) if READERS[option].isdisjoint(choice.solvers)
+    ]
     # A solve without the search has done what that setting asks, whichever solvers it runs.
     ignored = [option for option in ignored if option != _NO_SEARCH]
     by_readers: dict[str, list[str]] = {}

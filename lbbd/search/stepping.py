@@ -1,6 +1,5 @@
 """Runs the search in short steps, on threads that the caller owns."""
 
-import math
 import threading
 
 import numpy as np
@@ -11,7 +10,7 @@ from lbbd.search.combine.shared_best import SharedBest
 from lbbd.search.construction import survey_trains
 from lbbd.search.state.flattening import UnrepresentableError, flatten
 from lbbd.search.state.window import Reach
-from lbbd.search.tuning import OPEN_ENDED_SECONDS, SPARE_MEMORY
+from lbbd.search.tuning import SPARE_MEMORY
 from lbbd.search.worker import Worker
 
 NO_LIMIT = 1 << 62
@@ -20,16 +19,18 @@ NO_LIMIT = 1 << 62
 class Search:
     """Finds schedules and offers them to an incumbent, whose own it adopts when they are better.
 
+    Nothing in it depends on a clock, so a run of one worker repeats exactly.
+
     Parameters
     ----------
     incumbent
-        Gives the problem, the clock and any schedule to start from.
+        Gives the problem, and any schedule to start from.
     workers
         How many threads will call `step`, each with its own number.
     seed
         Seeds the random numbers.
     iterations
-        A limit on moves. With it nothing depends on the clock, so a run of one worker repeats exactly.
+        A limit on moves.
 
     Attributes
     ----------
@@ -53,7 +54,7 @@ class Search:
             return
         survey_trains(network, table(Reach, len(network.operations)), np.zeros(len(network.operations)))
         self._least_cost = float(network.trains["least_cost"].sum())
-        self._shared = SharedBest(incumbent, network, units, uses_clock=iterations is None)
+        self._shared = SharedBest(incumbent, network, units)
         self._network, self._seeds = network, np.random.SeedSequence(seed % 2**64).spawn(workers)
 
     @property
@@ -61,9 +62,14 @@ class Search:
         """The moves made so far by all workers."""
         return self._released_moves + sum(worker.moves for worker in list(self._workers.values()))
 
-    def step(self, worker: int) -> bool:
+    def effort(self, worker: int) -> float:
+        """Return the work of a worker so far, in whole steps. Many steps are shorter."""
+        return self._workers[worker].effort if worker in self._workers else 0.0
+
+    def step(self, worker: int, spent: float = 0.0) -> bool:
         """Search for a few hundredths of a second. Return False if there is no point in calling again.
 
+        ``spent`` is the share of the run that has passed, unless the run is limited by moves.
         A worker's first step allocates its memory, and so may raise `MemoryError`.
         """
         if self.refusal is not None:
@@ -74,7 +80,8 @@ class Search:
             return False
         if worker not in self._workers:
             self._add(worker)
-        self._workers[worker].step(self._spent(), max(0, self._moves_left()))
+        spent = spent if self._iterations is None else self.moves / max(1, self._iterations)
+        self._workers[worker].step(spent, max(0, self._moves_left()))
         self._shared.offer_if_due()
         return True
 
@@ -101,13 +108,6 @@ class Search:
         best = self._shared.best
         has_tried = best.is_valid or self.moves > 0
         return best.cost <= self._least_cost or (has_tried and self._moves_left() <= 0)
-
-    def _spent(self) -> float:
-        """Return the share of the run that has passed. A run without a limit is planned as a long one."""
-        if self._iterations is not None:
-            return self.moves / max(1, self._iterations)
-        limit = self._incumbent.time_limit
-        return self._incumbent.elapsed / max(1e-3, limit if math.isfinite(limit) else OPEN_ENDED_SECONDS)
 
     def _moves_left(self) -> int:
         return NO_LIMIT if self._iterations is None else min(self._iterations - self.moves, NO_LIMIT)

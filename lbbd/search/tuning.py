@@ -90,8 +90,6 @@ STEP_WORK = 1_200_000
 """The work in a step. A thread can then stop, or change tasks, within hundredths of a second."""
 USUAL_WIDTH = 8
 """The resources per operation up to which work keeps pace with time. With more, steps hold less work."""
-OPEN_ENDED_SECONDS = 120.0
-"""A run without a time limit must still cool at some pace, so it plans for this long, and then goes on."""
 PRELUDE_WORK = 20_000_000
 """The work that goes first to short rounds without perturbations. A small problem needs no more."""
 SHORTEST_ROUND = 300_000
@@ -191,9 +189,5 @@ CROSSOVER_PARTS = 16
 
 It can be at most 62, as a mask has a bit for each.
 """
-OFFER_PAUSE = 40
-"""An offer is verified in Python, so the next one waits this many times as long as the last one took."""
-LONGEST_SILENCE = 0.5
-"""The most seconds for which a better schedule is kept from the incumbent, where the master needs it."""
 EVENTS_PER_STEP = 500
-"""Without the clock, an offer waits one step for every so many events, as verifying takes time for each."""
+"""An offer waits one step for every so many events, as verifying takes time for each."""

@@ -64,6 +64,10 @@ class Worker:
     def moves(self) -> int:
         return int(self._window.counts["moves"][0])
 
+    @property
+    def effort(self) -> float:
+        return self._work / self._step_work
+
     def step(self, spent: float, moves: int) -> None:
         """Do one step's work, or make so many moves. ``spent`` is the share of the run that has passed."""
         self._spent, self._last_move = min(1.0, spent), self.moves + moves

@@ -7,7 +7,7 @@ from lbbd.clauses.solver import ClauseSolver
 from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.run.incumbent import Incumbent
 from tests.clauses.interpreter import interpreted, replace_kernel
-from tests.clauses.running import look_for_overloads_at_once, look_for_queues_at_once
+from tests.clauses.running import look_for_overloads_at_once, look_for_queues_at_once, step
 from tests.support.exhaustive import optimum
 from tests.support.queue_problems import queue_problem
 from tests.support.random_problems import random_problem
@@ -57,7 +57,7 @@ def claim(problem, path):
     says_infeasible = False
     try:
         while not incumbent.should_stop():
-            solver.step(dives=False)
+            step(solver, incumbent)
         says_infeasible = incumbent.infeasible
     except RuntimeError as error:  # it has come upon a schedule that costs less than its bound
         assert "a proof is invalid" in str(error)

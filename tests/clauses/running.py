@@ -2,13 +2,18 @@
 
 import os
 import random
+from dataclasses import replace
 
 import lbbd.clauses.master
 import lbbd.clauses.state.network
+import lbbd.portfolio.policy
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
+from lbbd.portfolio.policy import Policy
+from lbbd.portfolio.subsolver import SolveState
 from lbbd.run.incumbent import Incumbent
+from lbbd.run.solvers import CLAUSES, SEARCH, Choice
 from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import mixed_problem, random_problem
 from tests.support.runs import PATIENCE
@@ -20,6 +25,22 @@ def tiny_problem(seed):
     return (random_problem, mixed_problem, random_problem, mixed_problem, pooled_problem)[seed % 5](seed)
 
 
+POLICY = Policy(choice=Choice((CLAUSES,)), threads=1, operations=0)
+
+
+def step(solver, incumbent, dives=False):
+    """Give a turn to the task that the policy names. It lets the master dive if no search runs."""
+    running = frozenset([CLAUSES] if dives else [CLAUSES, SEARCH])
+    state = SolveState(time_limit=PATIENCE, effort={}, running=running, cost=incumbent.cost)
+    values = lbbd.portfolio.policy.VALUES
+    solver.step(replace(POLICY, values=values).task_shares(state, solver.task_state()))
+
+
+def set_values(patch, **values):
+    """Change the policy's table, for `step` and for whole solves."""
+    patch.setattr(lbbd.portfolio.policy, "VALUES", replace(lbbd.portfolio.policy.VALUES, **values))
+
+
 def run(problem, *, dives=False, initial=None, **options):
     """Return the incumbent and the solver once there is a proof."""
     incumbent = Incumbent(problem, PATIENCE)
@@ -27,7 +48,7 @@ def run(problem, *, dives=False, initial=None, **options):
         incumbent.offer(initial.events)
     solver = ClauseSolver(incumbent, **options)
     while not incumbent.should_stop():
-        solver.step(dives=dives)
+        step(solver, incumbent, dives)
     return incumbent, solver
 
 
@@ -75,8 +96,6 @@ def force_cubes(patch, seed=0):
     patch.setattr(TUNING, "work_before_regrouping", rng.choice([0, 10**9]))
     patch.setattr(TUNING, "nearly_all", rng.choice([0.5, 0.8]))
     patch.setattr(TUNING, "largest_half", 0.8)
-    patch.setattr(TUNING, "work_before_ahead", 0)
-    patch.setattr(TUNING, "copy_work_per_byte", 0)
 
 
 def feign_hardship(patch, seed, *, ages_clauses=True):

@@ -9,7 +9,7 @@ import lbbd
 from lbbd import Component, Operation, Problem, ResourceUse
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.run.incumbent import Incumbent
-from tests.clauses.running import SEEDS, claim, feign_hardship, proof_of, run, tiny_problem
+from tests.clauses.running import SEEDS, claim, feign_hardship, proof_of, run, step, tiny_problem
 from tests.support.cases import FAULTS, OPTIMA, read_case
 from tests.support.exhaustive import optimum, schedules
 from tests.support.pooled_problems import pooled_problem
@@ -45,7 +45,7 @@ def test_random_problems_agree_with_exhaustive_search_on_every_path(seeds):
             assert optimum(Problem(tuple(problem.trains[i] for i in result.reason.trains))) is None
 
         poor = max(islice(schedules(problem), 10), key=lambda each: each.objective_value, default=None)
-        options = [{}, {"initial": poor}, {"dives": True}, {"only_trials": True, "initial": poor}][seed % 4]
+        options = [{}, {"initial": poor}, {"dives": True}, {"dives": True, "initial": poor}][seed % 4]
         with pytest.MonkeyPatch.context() as patch:
             feign_hardship(patch, seed)
             assert claim(run(problem, **options)[0]) == expected, f"seed {seed}, {list(options)}"
@@ -106,7 +106,7 @@ def test_a_choice_of_tracks_does_not_let_a_deadlock_climb(seed, paying):
     incumbent = Incumbent(Problem((*line.trains, FAR), line.objective[:paying]))
     solver = ClauseSolver(incumbent)
     while not incumbent.should_stop() and solver.work < 2 * 10**6:
-        solver.step(dives=False)
+        step(solver, incumbent)
     assert incumbent.status == "optimal"
 
 

@@ -11,9 +11,9 @@ import pytest
 
 import lbbd
 from lbbd.clauses.cubes.caps import next_cap
-from lbbd.clauses.cubes.crew import Hand
 from lbbd.clauses.cubes.remote import lend, work_on
 from lbbd.clauses.cubes.round import Round
+from lbbd.clauses.cubes.rounds import CubeWorker
 from lbbd.clauses.groups import regrouping
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.solver import ClauseSolver
@@ -21,7 +21,7 @@ from lbbd.clauses.tuning import TUNING
 from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
-from tests.clauses.running import SEEDS, claim, force_cubes, proof_of, tiny_problem
+from tests.clauses.running import SEEDS, claim, force_cubes, proof_of, step, tiny_problem
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum, schedules
 from tests.support.queue_problems import queue_problem
@@ -51,10 +51,10 @@ def run_for(solver, incumbent, steps, threads):
     errors, is_over = [], threading.Event()
 
     def assist():
-        hand = Hand(solver.crew)
+        worker = CubeWorker(solver.rounds)
         try:
             while not is_over.is_set():
-                if not (hand.has_work() and hand.step()):
+                if not worker.step():
                     is_over.wait(0.0002)
         except Exception as error:
             errors.append(error)
@@ -65,7 +65,7 @@ def run_for(solver, incumbent, steps, threads):
         each.start()
     try:
         while steps > 0 and not incumbent.should_stop():
-            solver.step(dives=False)
+            step(solver, incumbent)
             steps -= 1
         snapshot = solver.snapshot()
     finally:
@@ -84,7 +84,7 @@ def solve_in_pieces(seed, threads, seen):
         incumbent = start(problem, solution)
         solver = ClauseSolver(incumbent, snapshot=snapshot)
         snapshot = pickle.loads(pickle.dumps(run_for(solver, incumbent, rng.randint(1, steps), threads)))
-        seen["cubes"] += solver.crew.cubes
+        seen["cubes"] += solver.rounds.cubes
         if incumbent.should_stop():
             return incumbent
         seen["resumed in a split"] += bool(
@@ -138,9 +138,9 @@ def test_cubes_that_are_lent_agree_with_exhaustive_search():
             incumbent = start(problem, solution)
             solver = ClauseSolver(incumbent)
             while not incumbent.should_stop():
-                if solver.crew.round and (loan := lend(solver.crew.round)):
+                if solver.rounds.current and (loan := lend(solver.rounds.current)):
                     loans.append(loan)
-                solver.step(dives=False)
+                step(solver, incumbent)
                 if loans and rng.random() < 0.7:
                     loan = loans.pop(rng.randrange(len(loans)))
                     report = work_on(problem, Strategy(), loan.snapshot, rng.choice([1, 5000, 50_000]))
@@ -209,12 +209,12 @@ def test_a_cube_whose_thread_gets_no_memory_is_taken_by_another(monkeypatch):
     expected, incumbent = contested(threads=1).objective, start(CONTESTED, None)
     solver, failures = ClauseSolver(incumbent), 0
     while not incumbent.should_stop():
-        solver.step(dives=False)
-        if solver.crew.round and solver.crew.round.waiting_cubes > 1:
+        step(solver, incumbent)
+        if solver.rounds.current and solver.rounds.current.waiting_cubes > 1:
             with monkeypatch.context() as patch:
                 patch.setattr("lbbd.clauses.master.make_first_room", Mock(side_effect=MemoryError))
                 with pytest.raises(MemoryError):
-                    Hand(solver.crew).step()
+                    CubeWorker(solver.rounds).step()
             failures += 1
     assert claim(incumbent) == proof_of(expected)
     assert failures > 0
@@ -242,26 +242,6 @@ def test_better_halves_have_the_same_trains_and_change_no_optimum(monkeypatch, t
         result = lbbd.solve(problem, method="clauses", threads=1, initial=poor, certificate=path)
         assert result.objective == result.bound == lbbd.check_certificate(problem, path).bound == best
     assert adopted
-
-
-def test_merges_ahead_are_taken_over_and_change_no_optimum(monkeypatch):
-    monkeypatch.setattr(TUNING, "work_before_ahead", 0)
-    monkeypatch.setattr(TUNING, "copy_work_per_byte", 0)
-    monkeypatch.setattr(TUNING, "work_per_stretch", 1000)
-    work_ahead = 0
-    for seed in range(SEEDS // 20):
-        problem = lbbd.generate_line(8, 4, interval=400, seed=seed)
-        expected = lbbd.solve(problem, method="clauses", threads=1, time_limit=PATIENCE).objective
-        incumbent, rng = start(problem, None), random.Random(seed)
-        solver = ClauseSolver(incumbent)
-        hand = Hand(solver.crew)
-        while not incumbent.should_stop():
-            solver.step(dives=False)
-            while hand.has_work() and rng.random() < 0.9:
-                hand.step()
-        assert claim(incumbent) == proof_of(expected), f"seed {seed}"
-        work_ahead += solver.crew.ahead.effort.work
-    assert work_ahead > 0
 
 
 @pytest.mark.parametrize(

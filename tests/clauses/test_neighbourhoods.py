@@ -4,9 +4,8 @@ import pytest
 
 import lbbd
 from lbbd.clauses.groups.neighbourhoods import NeighbourhoodSearch
-from lbbd.portfolio import neighbourhoods
 from lbbd.run.incumbent import Incumbent
-from tests.clauses.running import SEEDS, tiny_problem
+from tests.clauses.running import SEEDS, set_values, tiny_problem
 from tests.support.runs import PATIENCE, SMALL, one_at_a_time
 from tests.support.strategies import few_schedules
 
@@ -47,17 +46,15 @@ def test_a_neighbourhood_keeps_the_schedule_that_it_is_around():
     assert incumbent.cost == lbbd.solve(problem, method="clauses").objective
 
 
-@pytest.mark.parametrize(("fresh", "share"), [([], 0.9), ([1.5], 0.9), ([1.5] * 2, 0.1), ([1.05] * 50, 0.9)])
-def test_they_wait_for_a_stall_and_keep_their_time_while_fresh_starts_come_near(fresh, share, monkeypatch):
+@pytest.mark.parametrize(
+    ("fresh", "is_near"), [([], True), ([1.5], True), ([1.5] * 2, False), ([1.05] * 50, True)]
+)
+def test_fresh_starts_must_come_nearer_the_more_there_are(fresh, is_near):
     incumbent = Incumbent(SMALL)
-    incumbent.offer(lbbd.solve(SMALL, method="clauses").solution.events)
-    monkeypatch.setattr(Incumbent, "elapsed", incumbent.improved_at)
-    member = neighbourhoods.Neighbourhoods(incumbent, 0)
-    assert member.share == 0
-    monkeypatch.setattr(Incumbent, "elapsed", incumbent.improved_at + 3)
-    member.step(0)
-    member._searches[0].fresh_costs = [each * incumbent.cost for each in fresh]
-    assert member.share == share
+    incumbent.offer(one_at_a_time(SMALL).events)
+    search = NeighbourhoodSearch(incumbent, 0)
+    search._fresh_costs = [each * incumbent.cost for each in fresh]
+    assert search.comes_near == is_near
 
 
 def test_a_default_solve_comes_to_them(monkeypatch):
@@ -67,20 +64,7 @@ def test_a_default_solve_comes_to_them(monkeypatch):
     def step(search):
         raise Reached
 
-    monkeypatch.setattr(neighbourhoods, "_STALL_SECONDS", 0)
+    set_values(monkeypatch, stall=0)
     monkeypatch.setattr(NeighbourhoodSearch, "step", step)
     with pytest.raises(Reached):
         lbbd.solve(lbbd.generate_line(40, 6, interval=150), threads=2, time_limit=PATIENCE)
-
-
-def test_without_memory_they_are_left_out_with_a_notice(monkeypatch, caplog):
-    def step(search):
-        raise MemoryError
-
-    monkeypatch.setattr(neighbourhoods, "_STALL_SECONDS", 0)
-    monkeypatch.setattr(NeighbourhoodSearch, "step", step)
-    incumbent = Incumbent(SMALL)
-    incumbent.offer(one_at_a_time(SMALL).events)
-    member = neighbourhoods.Neighbourhoods(incumbent, 0)
-    member.step(0)
-    assert (member.share, "no memory" in caplog.text) == (0, True)

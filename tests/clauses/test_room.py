@@ -15,6 +15,7 @@ from lbbd.structure.pools import TrackPools
 MEDIUM_PROBLEMS = """if True:
     import sys, lbbd
     from lbbd.clauses.solver import ClauseSolver
+    from tests.clauses.running import step
     from lbbd.run.incumbent import Incumbent
 
     lines = [lbbd.generate_line(14, 6, interval=200, seed=1), lbbd.generate_line(30, 8, double_track=True)]
@@ -24,7 +25,7 @@ MEDIUM_PROBLEMS = """if True:
             incumbent = Incumbent(problem)
             solver = ClauseSolver(incumbent, write=write)
             while solver.work < 20_000_000 and not incumbent.should_stop():
-                solver.step(dives=True)
+                step(solver, incumbent, dives=True)
             print(solver.failures)
 
     # The checks are really on.

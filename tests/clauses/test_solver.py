@@ -6,6 +6,7 @@ import pytest
 
 import lbbd
 from lbbd import Component, Operation, Problem
+from lbbd.clauses.groups.merging import Tree
 from tests.clauses.interpreter import replace_kernel
 from tests.clauses.running import feign_hardship, run
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
@@ -126,3 +127,12 @@ def test_feigned_hardship_takes_the_rare_paths(monkeypatch):
         if solver._trees["trials"].bound > 0:
             taken.add("trials")
     assert taken == {"complete", "dive", "trials"}
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_without_trials_there_is_no_second_tree(threads, monkeypatch):
+    grown, grow = [], Tree.grow
+    monkeypatch.setattr(Tree, "grow", lambda tree, *a, **k: grown.append(tree) or grow(tree, *a, **k))
+    feign_hardship(monkeypatch, 0)
+    result = lbbd.solve(SMALL, method="clauses", threads=threads, settings=lbbd.Settings(trials=0))
+    assert (result.status, len(grown)) == ("optimal", 1)

@@ -17,6 +17,7 @@ from tests.clauses.running import (
     look_for_overloads_at_once,
     look_for_queues_at_once,
     run,
+    step,
     tiny_problem,
 )
 from tests.clauses.truth import Truth
@@ -130,7 +131,7 @@ def check(seed, spoiled=None, make=tiny_problem):
         solver = ClauseSolver(incumbent)
         try:
             while not incumbent.should_stop():
-                solver.step(dives=True)
+                step(solver, incumbent, dives=True)
         except RuntimeError:  # A schedule has shown a bound to be false. The claims will say why.
             if not spoiled:
                 raise

@@ -8,6 +8,7 @@ import lbbd
 from lbbd import Component, Operation, Problem, ResourceUse, Solution
 from lbbd.kernels.compilation import compile_kernels
 from lbbd.portfolio.fallback import one_after_another
+from tests.clauses.running import set_values
 from tests.support.cases import OPTIMA, read_case
 from tests.support.random_problems import random_problem
 from tests.support.runs import PATIENCE, SMALL
@@ -67,7 +68,7 @@ def test_it_gives_way_to_a_closure():
 
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_trains_that_shuttle_get_a_schedule_long_before_the_time_limit(method, monkeypatch):
-    monkeypatch.setattr("lbbd.portfolio.pacing._FALLBACK_STEPS", 5)
+    set_values(monkeypatch, fallback=0.4)
     compile_kernels()
     stopper = type("Stopper", (lbbd.Observer,), {"on_schedule": lambda *_: True})()
     result = lbbd.solve(SHUTTLES, method=method, threads=1, time_limit=PATIENCE, observers=[stopper])
@@ -77,7 +78,7 @@ def test_trains_that_shuttle_get_a_schedule_long_before_the_time_limit(method, m
 
 def test_the_search_improves_on_the_fallback(monkeypatch):
     monkeypatch.setattr("lbbd.search.construction.insert_trains", lambda *_: False)
-    monkeypatch.setattr("lbbd.portfolio.pacing._FALLBACK_STEPS", 2)
+    set_values(monkeypatch, fallback=0.001)
     result = lbbd.solve(SMALL, method="search", threads=1, iterations=2000)
     assert result.solvers == ("search", "fallback")
     assert result.objective < result.history[0].objective == cost_of_fallback(SMALL)

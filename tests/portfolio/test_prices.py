@@ -7,10 +7,10 @@ import pytest
 
 import lbbd
 import lbbd.prices.choice
-from lbbd.portfolio import prices
+from lbbd.portfolio.solvers import prices
 from lbbd.prices.finding import find_prices
 from lbbd.run.incumbent import Incumbent
-from tests.clauses.running import SEEDS, feign_hardship, proof_of
+from tests.clauses.running import SEEDS, feign_hardship, proof_of, set_values
 from tests.run.test_groups import assert_adds_up
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum
@@ -45,7 +45,7 @@ def test_what_is_proven_quickly_never_sees_them():
 
 
 def test_auto_comes_to_prices_behind_a_closure_and_certifies_them(monkeypatch, tmp_path):
-    monkeypatch.setattr(prices, "_WORK_OF_CLAUSES_FIRST", 1)
+    set_values(monkeypatch, prices_wait=0, prices_wait_per_operation=0)
     enough = UntilPricesLead(find_prices(CLOSED, time_limit=1).bound * 0.97)
     options = {"threads": 1, "iterations": 10**9, "time_limit": PATIENCE, "observers": [enough]}
     result = lbbd.solve(CLOSED, certificate=tmp_path / "proof", **options)
@@ -54,16 +54,18 @@ def test_auto_comes_to_prices_behind_a_closure_and_certifies_them(monkeypatch, t
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS // 5, 40))
-def test_prices_and_trains_set_aside_add_up_to_a_certified_bound(first, tmp_path):
+def test_prices_and_unpriced_trains_add_up_to_a_certified_bound(first, tmp_path):
     sources = []
     for seed in range(first, first + 40):
         problem, rng = disturbed_problem(seed), random.Random(seed)
         best, certificate = optimum(problem), tmp_path / str(seed)
-        aside = set(rng.sample(range(len(problem.trains)), rng.randrange(len(problem.trains))))
+        unpriced = set(rng.sample(range(len(problem.trains)), rng.randrange(len(problem.trains))))
         start = lbbd.solve(problem, method="clauses", threads=1).solution
         with pytest.MonkeyPatch.context() as patch:
             feign_hardship(patch, seed)
-            patch.setattr(lbbd.prices.choice, "better_in_a_group", lambda engine, costs, aside=aside: aside)
+            patch.setattr(
+                lbbd.prices.choice, "better_in_a_group", lambda engine, costs, unpriced=unpriced: unpriced
+            )
             patch.setattr(prices, "_WORK_BEFORE_CHOICE", 0)
             options = {
                 "threads": 1 + seed % 2,
@@ -93,7 +95,7 @@ def test_prices_alone_explain_infeasibility_without_compiling(has_master, monkey
     problem = lbbd.close_resource(lbbd.Problem((*SMALL.trains, (tight, lbbd.Operation()))), "X", 0, 100)
     if not has_master:
         monkeypatch.setattr(
-            "lbbd.portfolio.plan.Kernels", lambda _: SimpleNamespace(is_loaded=False, is_compiled=False)
+            "lbbd.portfolio.portfolio.Kernels", lambda _: SimpleNamespace(is_loaded=False, is_compiled=False)
         )
     result = lbbd.solve(problem, method="prices")
     assert (result.status, result.reason.trains) == ("infeasible", (4, 5) if has_master else tuple(range(6)))

@@ -10,6 +10,7 @@ import lbbd
 from lbbd import Component, Group, Groups, InputError, Operation, Problem, ResourceUse, Settings
 from lbbd.cli import main
 from tests.clauses.running import SEEDS, feign_hardship, proof_of, tiny_problem
+from tests.support.cases import read_case
 from tests.support.exhaustive import optimum
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 from tests.support.strategies import random_strategy
@@ -200,3 +201,18 @@ def test_a_deep_tree_can_be_pickled_and_written():
         )
     groups = Groups([group])
     assert json.dumps(pickle.loads(pickle.dumps(groups)).to_rows()) == json.dumps(groups.to_rows())
+
+
+def test_a_result_by_hand_is_whole():
+    steps = lbbd.GroupDecomposition(SMALL)
+    result = steps.solve()
+    assert result.history[-1][1:] == (result.objective, result.bound)
+    assert len(result.history) > 2
+    assert result.history[-1].time <= result.runtime
+    assert result.statistics.solver_seconds.keys() == {"clauses"}
+    assert steps.solve().history[-1][1:] == (result.objective, result.bound)
+    assert steps.solve(fixed=lbbd.Fixed(result, routes=[0])).history[-1][1:] == (
+        result.objective,
+        result.bound,
+    )
+    assert lbbd.GroupDecomposition(read_case("deadlines_clash")).solve().reason.trains == (0, 1)

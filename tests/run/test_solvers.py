@@ -1,7 +1,7 @@
 """Which solvers the options choose, and what the user is told."""
 
 import inspect
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import pytest
 
@@ -42,7 +42,7 @@ def test_every_option_setting_and_hook_has_its_readers():
     [
         ({}, ("clauses", "prices", "search"), True),
         (
-            {"seed": 1, "gap": 0.1, "iterations": 5, "hooks": ["on_bound"]},
+            {"seed": 1, "gap": 0.1, "iterations": 5, "observers": [observer("on_bound")]},
             ("clauses", "prices", "search"),
             True,
         ),
@@ -54,7 +54,7 @@ def test_every_option_setting_and_hook_has_its_readers():
     ],
 )
 def test_the_options_choose_the_solvers(options, solvers, has_stand_in):
-    choice = Options.checked(**options).choice
+    choice = Options(**options).choice
     assert (choice.solvers, choice.has_stand_in) == (solvers, has_stand_in)
 
 
@@ -70,6 +70,8 @@ def test_equal_methods_are_spelt_alike():
         ("milp", CUTS, "cuts"),
         ("clauses", CLASSICAL, "settings.loop"),
         (["clauses", "search"], CLASSICAL, "settings.loop"),
+        ("auto", {"settings": lbbd.Settings(loop="lazy")}, "settings.loop"),
+        ("benders", {"settings": lbbd.Settings.from_dict({"trials": 30})}, "settings.trials"),
         ("clauses", {"seed": 1}, "seed"),
         ("search", {"backend": "scip"}, "backend"),
         ("search", {"backend_log": True}, "backend_log"),
@@ -96,6 +98,8 @@ def test_auto_says_which_option_leaves_which_solver_out(notices):
         {"seed": 1, "gap": 0.1, "settings": lbbd.Settings(), "observers": [observer("on_bound")]},
         {"method": "benders", "settings": lbbd.Settings.textbook(), "backend": "scip", **CUTS},
         {"method": "clauses", "settings": lbbd.Settings(search=False)},
+        {"settings": replace(lbbd.Settings(), trials=3)},
+        {"settings": lbbd.Settings.from_dict(lbbd.Settings().to_dict())},
         {"method": "search", "observers": [lbbd.Observer(), observer("on_schedule")]},
     ],
 )

@@ -68,9 +68,9 @@ def test_taking_a_train_as_placed_too_soon_is_caught(monkeypatch):
     assert next(false_deadlocks(range(400)), None) is not None
 
 
-def test_a_solve_that_doubts_at_once_agrees_with_exhaustive_search(monkeypatch, tmp_path):
-    monkeypatch.setattr(TUNING, "work_before_doubt", 0)
-    monkeypatch.setattr(TUNING, "work_before_asking", 600)
+def test_a_solve_that_looks_for_deadlocks_at_once_agrees_with_exhaustive_search(monkeypatch, tmp_path):
+    monkeypatch.setattr(TUNING, "work_before_deadlock_search", 0)
+    monkeypatch.setattr(TUNING, "work_before_uncapped_search", 600)
     for seed in range(SEEDS // 4):
         problem, certificate = on_the_network(seed), tmp_path / str(seed) if seed % 4 == 0 else None
         result = lbbd.solve(

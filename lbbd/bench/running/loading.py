@@ -53,4 +53,4 @@ def _kernels(setting: Setting) -> dict[str, Kernels]:
 def _solvers(setting: Setting) -> tuple[str, ...]:
     if setting.solver_file is not None:
         return ()
-    return (setting.choice or Options.checked().choice).may_run
+    return (setting.choice or Options().choice).may_run

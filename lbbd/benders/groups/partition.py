@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lbbd.benders.context import Context
 from lbbd.benders.groups.partial_schedule import PartialSchedule
 from lbbd.model import Event, Solution
+from lbbd.run.solvers import BENDERS
 
 Group = frozenset[int]
 
@@ -90,4 +91,4 @@ class Partition:
 
     def publish(self) -> None:
         """Give the incumbent the sum of the groups' bounds."""
-        self._context.incumbent.raise_bound(sum(self[group].bound for group in self.groups))
+        self._context.incumbent.raise_bound(sum(self[group].bound for group in self.groups), BENDERS)

@@ -1,5 +1,5 @@
 """Splits a long refutation into *cubes*, which need nothing of each other. docs/cubes.md has the method.
 
-`conquering` is the work on one cube, and `round` all the cubes under one cap, which `caps` chooses. `crew`
-hands them to threads, and `remote` is what another machine does with one.
+`conquering` is the work on one cube, and `round` all the cubes under one cap, which `caps` chooses. `rounds`
+hands them to threads, whose work `effort` counts. `remote` is what another machine does with one.
 """

@@ -12,7 +12,7 @@ import numpy as np
 from lbbd.clauses.cubes.caps import patience
 from lbbd.clauses.cubes.conquering import conquer
 from lbbd.clauses.cubes.cube import END_OF_SCOPE, Cube
-from lbbd.clauses.groups.effort import Effort
+from lbbd.clauses.cubes.effort import Effort
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
 from lbbd.clauses.master import Master
@@ -101,8 +101,8 @@ class Round:
             self._waiting += rest
             self.done_cubes += done
 
-    def work_on(self, cube: Cube) -> Iterator[None]:
-        """Refute or split a taken cube. Yield after each short stretch."""
+    def work_on(self, cube: Cube) -> Iterator[int]:
+        """Refute or split a taken cube. Yield the work of each short stretch."""
         try:
             yield from self._work_on(cube)
         except MemoryError:
@@ -111,7 +111,7 @@ class Round:
                 self.replace(cube, [cube], done=0)
             raise
 
-    def _work_on(self, cube: Cube) -> Iterator[None]:
+    def _work_on(self, cube: Cube) -> Iterator[int]:
         self._threads.add(threading.get_ident())
         master, cube.origin = (cube.origin or self._origin).copy(self._writer(cube)), None
         cube.impose_on(master)

@@ -2,9 +2,8 @@
 
 The `forest` makes each `group`, `minimising` solves one, and `collisions` finds those whose plans do not fit
 together. `incumbent_plans` takes plans from the incumbent, and `schedules` and `neighbourhoods` give it
-better ones. `regrouping` finds better halves for a long proof, and `ahead` lets other threads merge, whose
-work `effort` counts. `saving` puts groups into a snapshot. A `workspace` serves a user who steps by hand.
-Only `focus` holds kernels.
+better ones. `regrouping` finds better halves for a long proof, and `unpriced` has the trains that prices
+leave out. `saving` puts groups into a snapshot. Only `focus` holds kernels.
 
 Another order of merges is a merge rule (`lbbd.run.groups`), and needs nothing here.
 """

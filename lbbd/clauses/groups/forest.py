@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Real
 
-from lbbd.clauses.groups.ahead import MergesAhead
 from lbbd.clauses.groups.collisions import Overlap, assemble, overlaps
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
@@ -25,18 +24,12 @@ class Forest:
     ----------
     open_round
         Opens a round of cubes for a group. The round must be concluded before the group's task goes on.
-    ahead
-        Lets other threads solve merges.
     """
 
     def __init__(
-        self,
-        master: Master,
-        incumbent: Incumbent,
-        open_round: Callable[[GroupState], None] | None = None,
-        ahead: MergesAhead | None = None,
+        self, master: Master, incumbent: Incumbent, open_round: Callable[[GroupState], None] | None = None
     ) -> None:
-        self._open_round, self.ahead = open_round, ahead
+        self._open_round = open_round
         self.master, self.plans = master, IncumbentPlans(incumbent, master)
         self._leaves: dict[frozenset[int], GroupState] = {}
         self._merges: dict[tuple[GroupState, GroupState], GroupState] = {}
@@ -67,16 +60,12 @@ class Forest:
 
     def minimise(self, group: GroupState, work_limit: float = math.inf) -> Iterator[None]:
         """Work until the group is solved or has had so much work in all. A hard one goes on in rounds."""
-        if self.ahead:
-            self.ahead.take_over(group)
         while not group.is_solved and group.work < work_limit:
             if self._open_round and self.needs_cubes(group):
                 self._open_round(group)
                 yield
                 continue
             for _ in minimise(self.master, self.plans, group, work_limit):
-                if self.ahead:
-                    self.ahead.offer_job(group)
                 yield
                 if self.needs_cubes(group):
                     break

@@ -64,8 +64,6 @@ class Tree:
             collisions, events = self._forest.collisions(self.groups, rule)
             if not collisions:
                 return events
-            if self._forest.ahead and trials == 1:
-                self._forest.ahead.expect((a, b) for a, b, _ in collisions)
             yield from self.merge_best([self._forest.merged(a, b) for a, b, _ in collisions[:trials]])
 
     def solve_groups(self) -> Iterator[None]:

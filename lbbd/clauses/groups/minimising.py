@@ -51,7 +51,9 @@ def minimise(
         plans.refresh()
         plans.lend_to(group)
         if group.plan is None:
-            yield from _doubt(master, plans, group, range(group.work - (s.work - before), group.work))
+            yield from _check_feasibility(
+                master, plans, group, range(group.work - (s.work - before), group.work)
+            )
         yield
         if (cap >= 0 or outcome != UNFINISHED) and (group.is_solved or group.work >= work_limit):
             return
@@ -61,18 +63,20 @@ def minimise(
             failures, work = s.failures, group.work
 
 
-def _doubt(master: Master, plans: IncumbentPlans, group: GroupState, stretch: range) -> Iterator[None]:
+def _check_feasibility(
+    master: Master, plans: IncumbentPlans, group: GroupState, stretch: range
+) -> Iterator[None]:
     """Ask whether there is any schedule. If not, the caps would rise all the way to the horizon.
 
     Each way of asking is tried once, in the ``stretch`` of the group's work in which it falls due.
     """
     s = master.state
     if s.is_certifying:  # A checker knows nothing of positions.
-        is_due = TUNING.work_before_doubt in stretch
+        is_due = TUNING.work_before_deadlock_search in stretch
     else:
-        is_due = TUNING.work_before_asking in stretch
-        if TUNING.work_before_doubt in stretch and find_deadlock(
-            plans.problem, sorted(group.trains), TUNING.states_per_doubt
+        is_due = TUNING.work_before_uncapped_search in stretch
+        if TUNING.work_before_deadlock_search in stretch and find_deadlock(
+            plans.problem, sorted(group.trains), TUNING.deadlock_search_states
         ):
             master.is_refuted = True
             raise NoScheduleError(group.trains)

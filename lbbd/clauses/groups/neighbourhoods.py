@@ -30,16 +30,10 @@ class _Schedule:
 
 
 class NeighbourhoodSearch:
-    """Improves an incumbent that has a schedule. The same seed gives the same moves.
-
-    Attributes
-    ----------
-    fresh_costs
-        Where each fresh start has ended. It tells whether such starts are worth their time.
-    """
+    """Improves an incumbent that has a schedule. The same seed gives the same moves."""
 
     def __init__(self, incumbent: Incumbent, seed: int, strategy: Strategy | None = None) -> None:
-        self.fresh_costs: list[int] = []
+        self._fresh_costs: list[int] = []
         self.work = 0
         self._incumbent, self._random = incumbent, random.Random(seed)
         strategy = strategy or Strategy()
@@ -54,6 +48,12 @@ class NeighbourhoodSearch:
             self._around_a_time: TUNING.first_free_events,
         }
         self._steps = self._run()
+
+    @property
+    def comes_near(self) -> bool:
+        """Whether fresh starts end near the incumbent, so that more of them may beat it."""
+        costs, best = self._fresh_costs, self._incumbent.cost or 0
+        return not costs or min(costs) <= (1 + max(TUNING.near, TUNING.first_allowance / len(costs))) * best
 
     def step(self) -> None:
         """Work for about a hundredth of a second."""
@@ -70,12 +70,12 @@ class NeighbourhoodSearch:
             if len(best.plan) and best.cost != seen:
                 seen = best.cost
                 yield from self._descend(best)
-            is_partly_new = len(best.plan) and len(self.fresh_costs) % 2
+            is_partly_new = len(best.plan) and len(self._fresh_costs) % 2
             master = self._around_trains(best, TUNING.shaken) if is_partly_new else self._master.copy()
             master.state.trains.array["priority"] = [self._random.randrange(3) for _ in self._trains]
             start, _ = yield from self._solve(master, master.most(self._total), TUNING.work_per_fresh_start)
             end = start and (yield from self._descend(start))
-            self.fresh_costs.append(end.cost if end else master.most(self._total))
+            self._fresh_costs.append(end.cost if end else master.most(self._total))
 
     def _descend(self, schedule: _Schedule) -> Generator[None, None, _Schedule]:
         """Move until many moves in a row have gained nothing. Ties are taken, to cross the plateaus."""

@@ -98,7 +98,7 @@ class CheckpointFile:
         self._seconds_spent += time.perf_counter() - started
         self.wants_snapshot = False
 
-    def save_if_due(self, bound_source: Callable[[], str | None]) -> None:
+    def save_if_due(self) -> None:
         """Call it often. A write that fails does not end the solve: the next one may work."""
         incumbent = self._incumbent
         if incumbent.elapsed < self._due_at or incumbent.should_stop():  # An error may have stopped it.
@@ -109,7 +109,7 @@ class CheckpointFile:
             return
         started = time.perf_counter()
         try:
-            self.save(bound_source)
+            self.save()
         except InputError as error:
             if not self._has_warned:
                 logger.warning("%s; will try again", error)
@@ -118,14 +118,14 @@ class CheckpointFile:
         self._due_at = incumbent.elapsed + max(_SECONDS_BETWEEN_SAVES, seconds / _MOST_TIME_FOR_SAVING)
         self._is_asking, self._seconds_spent = False, 0.0
 
-    def save(self, bound_source: Callable[[], str | None]) -> None:
+    def save(self) -> None:
         if not self._has_resumed:  # Ctrl-C came first, and the file knows more than the incumbent.
             return
         incumbent = self._incumbent
         # The snapshot comes first: it may rest on the best schedule of its time.
         proof, solution, bound = self._proof, incumbent.solution, incumbent.bound
         culprits = incumbent.culprits if incumbent.infeasible else None
-        self._write(Checkpoint(solution, bound, bound_source(), culprits, proof))
+        self._write(Checkpoint(solution, bound, incumbent.bound_source, culprits, proof))
 
     def close(self) -> None:
         self._lock.release()

@@ -1,7 +1,6 @@
 """The best schedule of the search, which the workers share with each other and with the incumbent."""
 
 import threading
-import time
 
 import numpy as np
 
@@ -15,18 +14,17 @@ from lbbd.search.state.flattening import Units
 from lbbd.search.state.network import Network, can_pin
 from lbbd.search.state.schedule import EventRecord, Schedule, new_frontier, new_schedule
 from lbbd.search.state.timing import copy_schedule, settle
-from lbbd.search.tuning import EVENTS_PER_STEP, GOOD_START, LONGEST_SILENCE, OFFER_PAUSE
+from lbbd.search.tuning import EVENTS_PER_STEP, GOOD_START
 
 
 class SharedBest:
     """Holds ``best``, which is valid once it exists and never gets worse. Any thread may call."""
 
-    def __init__(self, incumbent: Incumbent, network: Network, units: Units, uses_clock: bool) -> None:
+    def __init__(self, incumbent: Incumbent, network: Network, units: Units) -> None:
         self.best = new_schedule(network)
         self._incumbent = incumbent
         self._network = network
         self._units = units
-        self._uses_clock = uses_clock
         self._fusion_space = new_fusion_space(network)
         self._crossover_space = new_crossover_space(network)
         self._child = new_schedule(network)
@@ -36,8 +34,7 @@ class SharedBest:
         self._start_cost = np.inf
         self._seen: Solution | None = None
         self._offered = np.inf
-        self._steps = 0
-        self._next_offer = 0.0
+        self._steps = self._next_offer = 0
 
     @property
     def has_good_start(self) -> bool:
@@ -82,9 +79,8 @@ class SharedBest:
 
     def offer_if_due(self) -> None:
         self._steps += 1
-        now = time.perf_counter() if self._uses_clock else self._steps
         closes_gap = self._units.problem_cost(self.best.cost) <= self._incumbent.bound
-        if (now >= self._next_offer or closes_gap) and not self._exchanging.locked():
+        if (self._steps >= self._next_offer or closes_gap) and not self._exchanging.locked():
             self.offer()
 
     def offer(self) -> None:
@@ -92,7 +88,6 @@ class SharedBest:
         with self._exchanging:
             if self.best.cost >= self._offered:
                 return
-            started = time.thread_time()
             with self._lock:
                 events, self._offered = self.best.events[: self.best.size].copy(), self.best.cost
             offer = self._to_events(events)
@@ -100,11 +95,7 @@ class SharedBest:
             solution = self._incumbent.solution
             if solution is not None and solution.events == offer:
                 self._seen = solution
-            if self._uses_clock:
-                pause = min(LONGEST_SILENCE, OFFER_PAUSE * (time.thread_time() - started))
-                self._next_offer = time.perf_counter() + pause
-            else:
-                self._next_offer = self._steps + len(events) // EVENTS_PER_STEP
+            self._next_offer = self._steps + len(events) // EVENTS_PER_STEP
 
     def _to_events(self, events: Table[EventRecord]) -> tuple[Event, ...]:
         trains = self._network.operations["train"][events["operation"]]

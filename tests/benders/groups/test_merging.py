@@ -41,7 +41,9 @@ def test_another_solver_may_bring_news_in_any_pause(groups, moment, news, backen
     def pause(so_far):
         work.append(so_far)
         if len(work) == moment:
-            incumbent.raise_bound(SMALL_OPTIMUM) if news == "bound" else incumbent.offer(best.events)
+            incumbent.raise_bound(SMALL_OPTIMUM, "clauses") if news == "bound" else incumbent.offer(
+                best.events
+            )
 
     decompose(incumbent, solver, lbbd.Settings(groups=groups), lbbd.Statistics(), pause=pause)
     solver.close()

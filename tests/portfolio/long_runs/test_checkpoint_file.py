@@ -9,8 +9,8 @@ import pytest
 
 import lbbd
 from lbbd.cli import main
-from lbbd.portfolio.clauses import ClauseMasters
 from lbbd.portfolio.long_runs import checkpoint_file
+from lbbd.portfolio.solvers.clauses import ClauseLearning
 from lbbd.run.checkpoint import Checkpoint, Proof, checkpoint_bytes, fingerprint
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.snapshot import SavedGroup, Snapshot
@@ -105,14 +105,14 @@ def test_the_proof_stays_while_clause_learning_does_not_run(path, options):
 
 def test_it_is_saved_on_the_way_with_its_proof_and_not_after_an_error(path, monkeypatch):
     monkeypatch.setattr(checkpoint_file, "_SECONDS_BETWEEN_SAVES", 0)
-    step = ClauseMasters._step
+    step = ClauseLearning.step
 
-    def prove_nonsense_once_saved(masters, worker):
+    def prove_nonsense_once_saved(master, state):
         if stored(path)["proof"]:
-            masters._incumbent.raise_bound(10**9)
-        return step(masters, worker)
+            master._incumbent.raise_bound(10**9, "clauses")
+        return step(master, state)
 
-    monkeypatch.setattr(ClauseMasters, "_step", prove_nonsense_once_saved)
+    monkeypatch.setattr(ClauseLearning, "step", prove_nonsense_once_saved)
     problem = lbbd.generate_line(12, 4, interval=100, seed=0)
     with pytest.raises(RuntimeError, match="a proof is invalid") as error:
         solve(problem, path, initial=one_at_a_time(problem))

@@ -8,8 +8,8 @@ import threading
 import pytest
 
 import lbbd
-from lbbd.clauses.cubes.crew import Hand
 from lbbd.clauses.cubes.remote import Loan
+from lbbd.clauses.cubes.rounds import CubeWorker
 from lbbd.portfolio.long_runs import lending, tasks
 from tests.clauses.running import SEEDS, force_cubes, proof_of, tiny_problem
 from tests.support.exhaustive import optimum
@@ -39,14 +39,14 @@ def cluster(tmp_path):
 @pytest.fixture
 def is_idle(monkeypatch):
     """While the list's function says so, the solve's own thread leaves every cube but the last to workers."""
-    condition, step = [lambda: True], Hand.step
+    condition, step = [lambda: True], CubeWorker.step
 
-    def lazy(hand):
-        round = hand._crew.round
-        is_spare = round is not None and round.waiting_cubes > 1 and hand._cube_job is None
-        return False if is_spare and condition[0]() else step(hand)
+    def lazy(worker):
+        round = worker._rounds.current
+        is_spare = round is not None and round.waiting_cubes > 1 and not worker.holds_a_cube
+        return 0 if is_spare and condition[0]() else step(worker)
 
-    monkeypatch.setattr(Hand, "step", lazy)
+    monkeypatch.setattr(CubeWorker, "step", lazy)
     monkeypatch.setattr(lending, "_NAP", 0.002)
     force_cubes(monkeypatch, seed=1)
     return condition

@@ -18,7 +18,7 @@ def visit(track, start_lb, successor):
 
 def shared_best_of(problem):
     network, units = flatten(problem)
-    return network, SharedBest(Incumbent(problem), network, units, uses_clock=False)
+    return network, SharedBest(Incumbent(problem), network, units)
 
 
 def in_order(shared, steps):

@@ -7,7 +7,7 @@ from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree, first_groups
 from lbbd.clauses.master import Master
 from lbbd.run.incumbent import Incumbent
-from lbbd.run.result import Statistics
+from lbbd.run.result import Statistics, added
 from lbbd.run.strategy import Strategy
 from lbbd.structure.restriction import Restriction
 
@@ -22,15 +22,14 @@ class Workspace:
         self.tree = Tree(self.forest, leaves)
         self._counted = self._counts()
 
-    def count(self, *totals: Statistics) -> None:
-        """Add what the master has done since the last call to some statistics."""
+    def new_counts(self) -> Statistics:
+        """Return what the master has done since the last call."""
         before, self._counted = self._counted, self._counts()
-        for statistics in totals:
-            for name, count in self._counted.items():
-                setattr(statistics, name, getattr(statistics, name) + count - before[name])
+        return added(self._counted, before, -1)
 
-    def _counts(self) -> dict[str, int]:
-        return {name: getattr(self.forest.master.state, name) for name in ("decisions", "failures", "work")}
+    def _counts(self) -> Statistics:
+        s = self.forest.master.state
+        return Statistics(decisions=s.decisions, failures=s.failures, work=s.work)
 
     def restricted(self, restriction: Restriction) -> "Workspace":
         """Return a workspace whose master starts with all that this one has learned."""

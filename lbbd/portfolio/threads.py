@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from lbbd.run.incumbent import Incumbent
 
@@ -53,6 +54,20 @@ class Threads:
                     tick()
             except BaseException as error:
                 self._halt(error)
+
+    def call(self, *functions: Callable[[], Any]) -> list[Any]:
+        """Call each in turn, out of the way of Ctrl-C. Return their values, with None for one that fails."""
+        values: list[Any] = [None] * len(functions)
+
+        def call_each() -> None:
+            for position, function in enumerate(functions):
+                try:
+                    values[position] = function()
+                except BaseException as error:
+                    self._halt(error)
+
+        self.run([call_each])
+        return values
 
     def _work(self, task: Callable[[], object], ended: threading.Event) -> None:
         try:

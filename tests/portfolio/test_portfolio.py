@@ -1,25 +1,23 @@
-"""Which solvers run on which threads, with stand-ins that only sign in."""
+"""Which solvers run in a real solve, and what it does when one cannot."""
 
+import gc
 import os
 import subprocess
 import sys
 import threading
-import time
-from collections import defaultdict
+import traceback
 from contextlib import nullcontext
-from types import SimpleNamespace
 
 import orjson
 import pytest
 
 import lbbd
-from lbbd.kernels.compilation import Kernels
-from lbbd.portfolio.assisting import ASSISTING
-from lbbd.run.incumbent import Incumbent
+from lbbd.benders.context import Context
+from lbbd.kernels.compilation import Kernels, compile_kernels
 from lbbd.run.solvers import BENDERS, CLAUSES, SEARCH
 from lbbd.search import stepping
 from tests.support.cases import FAULTS, read_case
-from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
+from tests.support.runs import ENDLESS, PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 
 HARD = lbbd.generate_line(30, 8, interval=300, seed=1)
 
@@ -45,136 +43,64 @@ FOR_THE_MILP_MASTER = {
 }
 
 
-@pytest.fixture
-def threads_of(monkeypatch):
-    """Solve with stand-ins until each expected solver has had so many threads. Return those of each."""
-    seen, wanted, clock = defaultdict(set), {}, [0.01]
-
-    def sign_in(name, incumbent):
-        seen[name].add(threading.get_ident())
-        clock[0] += 0.2
-        time.sleep(0.001)
-        if clock[0] > 30 and all(len(seen[each]) >= count for each, count in wanted.items()):
-            incumbent.stop()
-
-    class Search:
-        moves, refusal = 0, None
-
-        def __init__(self, incumbent, **_):
-            self.step = lambda worker: sign_in(SEARCH, incumbent) or True
-            self.flush = lambda: None
-
-    class ClauseSolver:
-        failures = decisions = work = 0
-
-        def __init__(self, incumbent, strategy, **_):
-            self.step = lambda dives: sign_in(CLAUSES, incumbent)
-            self.groups = list
-            self.crew = SimpleNamespace(cubes=0, round=None, incumbent=incumbent)
-
-    class Hand:
-        holds_a_cube = False
-
-        def __init__(self, crew):
-            self.has_work = lambda: ASSISTING in wanted
-            self.step = lambda: sign_in(ASSISTING, crew.incumbent)
-
-    def decompose(incumbent, *_, pause, **__):
-        while not incumbent.should_stop():
-            sign_in(BENDERS, incumbent)
-            pause(0)
-
-    monkeypatch.setattr(Incumbent, "elapsed", property(lambda _: clock[0]))
-    monkeypatch.setattr(Kernels, "is_loaded", True)
-    monkeypatch.setattr("lbbd.portfolio.plan.usable_cores", lambda: 2)
-    monkeypatch.setattr("lbbd.portfolio.prices.Pricing.weight", 0)
-    monkeypatch.setattr("lbbd.search.stepping.Search", Search)
-    monkeypatch.setattr("lbbd.clauses.solver.ClauseSolver", ClauseSolver)
-    monkeypatch.setattr("lbbd.clauses.cubes.crew.Hand", Hand)
-    monkeypatch.setattr("lbbd.benders.decompose.decompose", decompose)
-
-    def solve(expected, **options):
-        wanted.update(expected)
-        result = lbbd.solve(SMALL, time_limit=2000, **options)
-        ran = {name: threads for name, threads in seen.items() if threads}
-        assert set(result.solvers) - {"fallback"} == set(ran) - {ASSISTING}
-        return ran
-
-    return solve
+def test_a_default_solve_on_one_thread_repeats_in_a_fresh_process():
+    script = """if True:
+        import lbbd
+        result = lbbd.solve(lbbd.generate_line(11, 4, interval=300, seed=1), threads=1, time_limit=600)
+        print(result.solvers, result.statistics.work, result.statistics.moves, result.solution.events)
+    """
+    compile_kernels()
+    fresh, used = subprocess.check_output(
+        [sys.executable, "-c", 2 * script.rstrip(" ")], text=True
+    ).splitlines()
+    assert fresh == used
+    assert SEARCH in fresh
 
 
-@pytest.mark.parametrize(
-    ("threads", "searching", "learning"), [(1, 1, 1), (2, 1, 1), (3, 2, 1), (4, 2, 2), (8, 6, 2)]
-)
-@pytest.mark.parametrize("method", ["auto", [BENDERS, CLAUSES, SEARCH]], ids=["auto", "all"])
-def test_the_solvers_use_all_their_threads_and_no_more(threads_of, method, threads, searching, learning):
-    milp = {} if method == "auto" else {BENDERS: 1}
-    seen = threads_of({SEARCH: searching, CLAUSES: learning, **milp}, method=method, threads=threads)
-    assert len(set().union(*seen.values())) == threads
-    assert (len(seen[CLAUSES]), len(seen.get(BENDERS, ()))) == (learning, len(milp))
-    assert len(seen[SEARCH]) >= searching
-
-
-@pytest.mark.parametrize(("threads", "learning"), [(1, 1), (2, 1), (8, 2)])
-def test_a_list_can_leave_the_search_out(threads_of, threads, learning):
-    expected = {BENDERS: 1, CLAUSES: learning}
-    seen = threads_of(expected, method=[BENDERS, CLAUSES], threads=threads)
-    assert {name: len(each) for name, each in seen.items()} == expected
-    assert len(set().union(*seen.values())) == min(threads, 3)
-
-
-def test_a_list_keeps_clause_learning_beside_the_options_of_the_milp_master(threads_of, caplog):
-    expected = {BENDERS: 1, CLAUSES: 1, SEARCH: 1}
-    assert set(threads_of(expected, method=list(expected), threads=1, cuts=[NoCuts()])) == set(expected)
-    assert not caplog.messages
+def test_each_solver_of_a_list_gets_its_seconds(caplog):
+    result = lbbd.solve(HARD, method=[BENDERS, CLAUSES, SEARCH], threads=1, iterations=3000, cuts=[NoCuts()])
+    assert set(result.statistics.solver_seconds) == set(result.solvers) == {BENDERS, CLAUSES, SEARCH}
+    assert 0 < sum(result.statistics.solver_seconds.values()) <= result.runtime
+    assert not [message for message in caplog.messages if "SCIP" not in message]
 
 
 @pytest.mark.parametrize("threads", [1, 4])
-def test_the_milp_master_hands_over_once_the_kernels_are_ready(threads_of, monkeypatch, threads):
-    turns = []
+def test_the_milp_master_returns_at_the_handover_and_is_freed(monkeypatch, threads):
+    compile_kernels()
+    candidates, stacks, contexts = [], [], []
+    init, is_loaded = Context.__init__, Kernels.is_loaded
 
-    def decompose(incumbent, *_, pause, **__):
-        while not incumbent.should_stop():
-            turns.append(Kernels.is_loaded)
-            Kernels.is_loaded = len(turns) >= 3
-            time.sleep(0.03)
-            pause(0)
+    def watched(context, *arguments):
+        init(context, *arguments)
+        candidates.append(context.statistics)
 
-    monkeypatch.setattr(Kernels, "is_loaded", False)
-    monkeypatch.setattr(Kernels, "is_ready", lambda _: False)
-    monkeypatch.setattr("lbbd.benders.decompose.decompose", decompose)
-    assert lbbd.solve(SMALL, threads=threads, time_limit=2000).solvers[:3] == (CLAUSES, SEARCH, BENDERS)
-    assert turns == [False] * 3
+    class Handover(lbbd.Observer):
+        def on_bound(self, bound):
+            if bound == best:
+                stacks.extend(frame.filename for frame in traceback.extract_stack())
+                gc.collect()
+                contexts.extend(each for each in gc.get_objects() if isinstance(each, Context))
 
+    def is_compiled(_):
+        return bool(candidates and candidates[0].candidates)
 
-@pytest.mark.parametrize(
-    ("method", "threads", "used"),
-    [(CLAUSES, 1, 1), (CLAUSES, 2, 2), (CLAUSES, 8, 2), (SEARCH, 3, 3), (SEARCH, 64, 8), (BENDERS, 3, 1)],
-)
-def test_a_named_method_runs_alone(threads_of, method, threads, used):
-    seen = threads_of({method: used}, method=method, threads=threads)
-    assert {name: len(each) for name, each in seen.items()} == {method: used}
-
-
-def test_threads_beyond_two_masters_only_assist(threads_of):
-    seen = threads_of({CLAUSES: 2, ASSISTING: 3}, method=CLAUSES, threads=5)
-    assert (len(seen[CLAUSES]), len(seen[ASSISTING] - seen[CLAUSES])) == (2, 3)
-
-
-@pytest.mark.parametrize("threads", [2, 3, 4])
-def test_all_threads_but_the_first_masters_assist_once_the_search_has_stalled(
-    threads_of, monkeypatch, threads
-):
-    monkeypatch.setattr("lbbd.portfolio.pacing._CLAUSES_IN_REACH", 0)
-    monkeypatch.setattr("lbbd.portfolio.neighbourhoods.Neighbourhoods.share", 0)
-    seen = threads_of({CLAUSES: 1, ASSISTING: threads - 1}, threads=threads, initial=one_at_a_time(SMALL))
-    assert (len(seen[ASSISTING]), len(seen[CLAUSES] - seen[ASSISTING])) == (threads - 1, 1)
+    best = lbbd.solve(ENDLESS).objective
+    gc.collect()
+    monkeypatch.setattr(Context, "__init__", watched)
+    monkeypatch.setattr(Kernels, "is_ready", is_compiled)
+    monkeypatch.setattr(
+        Kernels, "is_loaded", property(lambda each: is_compiled(each) and is_loaded.fget(each))
+    )
+    result = lbbd.solve(ENDLESS, threads=threads, time_limit=PATIENCE, observers=[Handover()])
+    assert (result.objective, result.bound_source, BENDERS in result.solvers) == (best, CLAUSES, True)
+    assert not [name for name in stacks if "backends" in name]
+    assert not contexts or threads > 1  # On another thread, it may be in its last step.
 
 
 @pytest.mark.parametrize("option", FOR_THE_MILP_MASTER)
-def test_an_option_for_the_milp_master_keeps_clause_learning_out(threads_of, option):
-    seen = threads_of({SEARCH: 2, BENDERS: 1}, threads=3, **FOR_THE_MILP_MASTER[option])
-    assert set(seen) == {SEARCH, BENDERS}
+def test_an_option_for_the_milp_master_keeps_clause_learning_out(option):
+    result = lbbd.solve(SMALL, threads=3, time_limit=PATIENCE, **FOR_THE_MILP_MASTER[option])
+    assert (result.bound_source, CLAUSES in result.solvers) == (BENDERS, False)
 
 
 @pytest.mark.parametrize(
@@ -242,7 +168,7 @@ def test_a_worker_without_memory_is_left_out(method, monkeypatch, caplog):
     monkeypatch.setattr(stepping.Search, "_add", add_only_the_first)
     result = lbbd.solve(HARD, method=method, threads=6, initial=start, observers=[Stopper()])
     assert result.objective < start.objective_value
-    assert caplog.messages == ["going on without some workers of the search: there is no memory for them"]
+    assert caplog.messages == ["going on without the search on some threads: there is no memory for it"]
 
 
 def test_threads_that_the_system_refuses_are_left_out(monkeypatch, caplog):

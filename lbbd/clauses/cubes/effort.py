@@ -26,8 +26,8 @@ class Effort:
 
     def count(
         self, master: Master, job: Generator[None, None, Outcome], until: Callable[[], bool]
-    ) -> Generator[None, None, Outcome | None]:
-        """Run a master's job, and count each stretch. Return its outcome, or None if it is called off."""
+    ) -> Generator[int, None, Outcome | None]:
+        """Run a master's job, and yield each stretch's work. Return its outcome, unless it is called off."""
         s = master.state
         while not until():
             work, failures, decisions = s.work, s.failures, s.decisions
@@ -38,5 +38,5 @@ class Effort:
                 return outcome
             finally:
                 self.add(s.work - work, s.failures - failures, s.decisions - decisions)
-            yield
+            yield s.work - work
         return None

@@ -1,19 +1,20 @@
 """The tree of groups of the clause-learning master, one step at a time."""
 
 import logging
-import math
 import time
 from collections.abc import Callable, Generator, Hashable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from lbbd.kernels.compilation import Kernels
 from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.portfolio.infeasibility import explain_infeasibility, prove_by_clauses
 from lbbd.run.groups import Collision, Group, Groups, MergeRule, in_order
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.interrupts import DeferredInterrupt
-from lbbd.run.options import Options, checked_number, checked_start
-from lbbd.run.result import Result, Statistics, Status
-from lbbd.run.settings import Settings
+from lbbd.run.options import Options, checked_start, checked_time_limit
+from lbbd.run.result import Result, Statistics, Status, added
+from lbbd.run.settings import Settings, written_settings
 from lbbd.run.solvers import CLAUSES
 from lbbd.run.strategy import Strategy, checked_trains
 from lbbd.structure.pools import TrackPools
@@ -21,7 +22,7 @@ from lbbd.structure.restriction import Fixed, Restriction
 
 if TYPE_CHECKING:
     from lbbd.clauses.groups.merging import Tree
-    from lbbd.clauses.groups.workspace import Workspace
+    from lbbd.stepping.workspace import Workspace
 
 logger = logging.getLogger("lbbd")
 
@@ -46,14 +47,14 @@ class GroupDecomposition:
         initial: Solution | Result | None = None,
     ) -> None:
         self._problem = validate(problem)
-        options = Options.checked(method=CLAUSES, settings=settings)
+        options = Options(method=CLAUSES, settings=settings)
         options.give_notices()
-        if options.settings.trials != Settings.trials:
+        if options.switches.trials != Settings.trials or "trials" in written_settings(options.switches):
             logger.warning("settings.trials: ignored, as a GroupDecomposition tries no merges")
-        self._strategy = Strategy.checked(self._problem, options.settings, None, merge)
+        self._strategy = Strategy.checked(self._problem, options.switches, None, merge)
         self._incumbent = Incumbent(self._problem)
         if initial is not None:
-            self._incumbent.offer(checked_start(initial, self._problem).events)
+            self._incumbent.keep(checked_start(initial, self._problem))
         kernels = Kernels("lbbd.clauses")
         kernels.is_ready()  # which says so if they must be compiled
         if not kernels.load():
@@ -146,33 +147,28 @@ class GroupDecomposition:
 
         The result then speaks of the restricted problem, and `solution` takes its schedule if it is better.
         """
-        started = time.perf_counter()
+        started, seconds = time.perf_counter(), checked_time_limit(time_limit)
+        self._latest[0].incumbent.restart(seconds, started)  # That of a call which goes on.
 
         def steps() -> Generator[None, None, None]:
             workspace = yield from self._workspace_for(fixed)
+            workspace.incumbent.restart(seconds, started)
             self._latest = workspace, workspace.tree
             yield from workspace.grow()
 
         self._run(("solve", fixed), steps, time_limit)
         workspace, tree = self._latest
-        if fixed is not None and workspace.incumbent.restriction is None:  # it has not come to the copy
-            known, groups = workspace.start_under(Restriction(self._problem, fixed)), Groups()
-            known.infeasible = workspace.incumbent.infeasible
-        else:
-            known, groups = workspace.incumbent, self._describe(workspace, tree.witnesses)
-        return Result(
-            status=known.status,
-            solution=known.solution,
-            objective=known.cost,
-            bound=None if known.infeasible else known.bound,
-            bound_source=CLAUSES if known.bound or known.infeasible else None,
-            solvers=(CLAUSES,),
-            runtime=time.perf_counter() - started,
-            backend=None,
-            groups=Groups() if known.infeasible else groups,
-            restricted=fixed is not None,
-            statistics=self._last_call,
-        )
+        known, groups, reason = workspace.incumbent, Groups(), None
+        if fixed is not None and known.restriction is None:  # It has not come to the copy.
+            known = workspace.start_under(Restriction(self._problem, fixed))
+            known.restart(seconds, started)
+            if workspace.incumbent.infeasible:
+                known.prove_infeasible((), CLAUSES)
+        elif not known.infeasible:
+            groups = self._describe(workspace, tree.witnesses)
+        elif fixed is None:
+            reason = explain_infeasibility(known, prove_by_clauses)
+        return known.result(solvers=(CLAUSES,), groups=groups, reason=reason, statistics=self._last_call)
 
     def _trains(self, place: str, trains: Trains) -> frozenset[int]:
         if not (indices := checked_trains(place, self._problem, trains)):
@@ -180,8 +176,8 @@ class GroupDecomposition:
         return frozenset(indices)
 
     def _workspace(self, pools: TrackPools) -> "Workspace":
-        from lbbd.clauses.groups.workspace import Workspace
         from lbbd.clauses.master import Master
+        from lbbd.stepping.workspace import Workspace
 
         return Workspace(Master(self._problem, pools, None, self._strategy), self._incumbent, self._strategy)
 
@@ -203,7 +199,8 @@ class GroupDecomposition:
         """Take the steps of a call, or go on with them. Return whether they have ended."""
         from lbbd.clauses.groups.minimising import NoScheduleError
 
-        deadline = time.perf_counter() + (math.inf if limit is None else checked_number("time_limit", limit))
+        started = time.perf_counter()
+        deadline = started + checked_time_limit(limit)
         earlier, self._unfinished = self._unfinished, None
         generator = earlier[1] if earlier and earlier[0] == call else steps()
         stops: list[None] = []
@@ -211,6 +208,7 @@ class GroupDecomposition:
             try:
                 next(generator)
                 while not stops and time.perf_counter() < deadline:
+                    self._publish_bound()
                     next(generator)
                 self._unfinished = call, generator
             except StopIteration:
@@ -218,17 +216,21 @@ class GroupDecomposition:
             except NoScheduleError as proof:
                 self._latest[0].incumbent.prove_infeasible(sorted(proof.trains), CLAUSES)
             finally:
-                self._take_stock()
+                self._take_stock(time.perf_counter() - started)
         return self._unfinished is None
 
-    def _take_stock(self) -> None:
+    def _publish_bound(self) -> None:
         workspace = self._latest[0]
         workspace.incumbent.raise_bound(workspace.tree.bound, CLAUSES)
+
+    def _take_stock(self, seconds: float) -> None:
+        self._publish_bound()
+        workspace = self._latest[0]
         found, best = workspace.incumbent, self._incumbent.cost
         if found.solution is not None and (best is None or (found.cost or 0) < best):
-            self._incumbent.offer(found.solution.events)
-        self._last_call = Statistics()
-        workspace.count(self.statistics, self._last_call)
+            self._incumbent.keep(found.solution)
+        self._last_call = replace(workspace.new_counts(), solver_seconds={CLAUSES: seconds})
+        vars(self.statistics).update(vars(added(self.statistics, self._last_call)))  # A user may hold it.
 
     def _group_of(self, trains: frozenset[int]) -> Group | None:
         """Return the group of these trains. If its merges are not done, it has the groups so far as parts."""

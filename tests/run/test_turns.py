@@ -3,21 +3,20 @@ from itertools import groupby
 
 import pytest
 
-from lbbd.run.sharing import Shares
+from lbbd.run.turns import Turns
 
 
 class Thread:
-    """Runs the tasks that it is told to, on a clock of its own."""
+    """Runs the tasks whose turn it is."""
 
-    def __init__(self, turn=0.0):
-        self.now = 0.0
-        self.shares = Shares(lambda: self.now, turn)
+    def __init__(self, slack=0.0):
+        self.turns = Turns(slack)
 
-    def run(self, weights, steps, lengths=None):
+    def run(self, shares, steps, lengths=None):
         names = []
         for _ in range(steps):
-            names.append(self.shares.next(weights))
-            self.now += (lengths or {}).get(names[-1], 1)
+            names.append(name := self.turns.whose(shares))
+            self.turns.charge(name, (lengths or {}).get(name, 1), shares)
         return names
 
 
@@ -52,8 +51,8 @@ def test_new_weights_hold_from_then_on():
     assert Counter(thread.run({"a": 1, "b": 9}, 100))["b"] == pytest.approx(90, abs=1)
 
 
-def test_a_turn_makes_changes_rarer_and_keeps_the_shares():
-    names = Thread(turn=10).run({"a": 1, "b": 1}, 1000)
+def test_slack_makes_changes_rarer_and_keeps_the_shares():
+    names = Thread(slack=10).run({"a": 1, "b": 1}, 1000)
     stretches = [len(list(same)) for _, same in groupby(names)]
     assert min(stretches[:-1]) >= 10
     assert names.count("a") == pytest.approx(500, abs=11)

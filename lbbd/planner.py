@@ -1,0 +1,136 @@
+"""The owner of a solve: the problem, the incumbent, the sub-solvers and their files. It outlives a call."""
+
+import logging
+from contextlib import ExitStack, closing
+from functools import partial
+
+from lbbd.model import Problem, Solution, validate
+from lbbd.portfolio.certificate_file import CertificateFile
+from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
+from lbbd.portfolio.portfolio import Portfolio
+from lbbd.portfolio.subsolver import Outlook
+from lbbd.portfolio.threads import Threads
+from lbbd.run.groups import Groups
+from lbbd.run.incumbent import Incumbent
+from lbbd.run.observers import Notifier, ProgressPrinter
+from lbbd.run.options import Options, checked_start
+from lbbd.run.result import Result, Statistics, added
+from lbbd.run.solvers import CLAUSES, FALLBACK, MILP, SEARCH, SOLVERS
+from lbbd.run.strategy import Strategy
+from lbbd.structure.restriction import Restriction
+
+logger = logging.getLogger("lbbd")
+
+
+class Planner:
+    """Each `solve` goes on from where the last one stopped. A certificate ends with the first."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self._options, problem = options, validate(problem)
+        strategy = Strategy.checked(problem, options.switches, options.groups, options.merge)
+        restriction = None if options.fixed is None else Restriction(problem, options.fixed)
+        self._start: Solution | None = None
+        if options.initial is not None:
+            self._start = checked_start(options.initial, problem, restriction)
+        problem = problem if restriction is None else restriction.narrowed
+        incumbent = self._incumbent = Incumbent(problem, gap=options.gap, restriction=restriction)
+        options.give_notices()
+        self._statistics, notifier = Statistics(), Notifier(options.observers, incumbent)
+        self._has_begun = False
+        with ExitStack() as stack:
+            certificate = cluster = self._checkpoint = None
+            if options.certificate is not None:
+                certificate = stack.enter_context(closing(CertificateFile(options.certificate)))
+            if options.scheduler is not None:
+                from lbbd.portfolio.long_runs.connection import connected
+
+                cluster = stack.enter_context(connected(options.scheduler))
+            if options.checkpoint is not None:
+                self._checkpoint = stack.enter_context(closing(CheckpointFile(options.checkpoint, incumbent)))
+                if CLAUSES in options.choice.solvers:
+                    strategy = self._checkpoint.strategy_to_go_on(strategy)
+            self._portfolio = Portfolio(
+                incumbent,
+                options,
+                strategy,
+                self._statistics,
+                on_candidate=notifier.on_candidate,
+                certificate=certificate,
+                checkpoint=self._checkpoint,
+                cluster=cluster,
+            )
+            self.close = stack.pop_all().close
+
+    def solve(self, time_limit: float, started: float | None = None) -> Result:
+        """Work for so many seconds from ``started``, or from now. The statistics are those of this call."""
+        incumbent, portfolio, checkpoint = self._incumbent, self._portfolio, self._checkpoint
+        incumbent.restart(time_limit, started)
+        threads, before = Threads(incumbent), added(self._statistics, Statistics())
+        printer = None
+        if self._options.progress:
+            printer = ProgressPrinter(incumbent, self._statistics, portfolio.clauses.describe_round)
+        if not self._has_begun:
+            threads.call(self._take_starts)
+        had_schedule = incumbent.cost is not None
+
+        portfolio.scheduler.run(threads, tick=partial(self._tick, printer))
+
+        # Each of these runs even if one before it fails.
+        _, groups, _ = threads.call(self._fall_back, portfolio.groups, portfolio.end_certificate)
+        if checkpoint and isinstance(threads.error, MemoryError | None):  # Any other may mean a wrong bound.
+            threads.call(checkpoint.save)
+        reason = None
+        # A reason names trains, resources and deadlines, and has no words for what is fixed.
+        if incumbent.infeasible and threads.error is None and incumbent.restriction is None:
+            (reason,) = threads.call(portfolio.explain_infeasibility)
+        if portfolio.backend:
+            portfolio.backend.close()
+        if printer:
+            printer.print_line()
+
+        statistics = added(self._statistics, before, -1)
+        ran = [name for name in SOLVERS if statistics.solver_seconds.get(name)]
+        result = incumbent.result(
+            is_sound=threads.error is None,
+            solvers=(*ran, *([FALLBACK] if portfolio.fallback.gave_a_schedule and not had_schedule else [])),
+            backend=portfolio.backend.name if portfolio.backend else None,
+            interrupted=threads.interrupted,
+            reason=reason,
+            statistics=statistics,
+            groups=groups or Groups(),
+        )
+        if threads.error is not None:
+            threads.error.result = result  # type: ignore[attr-defined]
+            threads.error.add_note(f"The result so far is in this exception's attribute `result`: {result}")
+            raise threads.error
+        return result
+
+    def _take_starts(self) -> None:
+        incumbent, fixed, self._has_begun = self._incumbent, self._options.fixed, True
+        if self._checkpoint:
+            self._checkpoint.resume()
+        if self._start is not None:
+            incumbent.keep(self._start)
+        if fixed is not None and fixed.solution is not None:
+            incumbent.try_start(fixed.solution.events)
+
+    def _tick(self, printer: ProgressPrinter | None) -> None:
+        if printer:
+            printer.update()
+        if self._checkpoint:
+            self._checkpoint.save_if_due()
+
+    def _fall_back(self) -> None:
+        """See that a solve which has had its time ends with a schedule, if the fallback has one."""
+        incumbent, solvers, fallback = self._incumbent, self._options.choice.solvers, self._portfolio.fallback
+        was_called_off = incumbent.is_stopped and not self._portfolio.search.is_out_of_moves
+        if incumbent.cost is not None or incumbent.infeasible or MILP in solvers or was_called_off:
+            return
+        if incumbent.time_limit > 0 and fallback.outlook() is not Outlook.DONE:
+            fallback.run(should_stop=lambda: False)
+        if incumbent.cost is not None:
+            logger.warning("no solver found a schedule, so the trains run one after another")
+        elif solvers == (SEARCH,) and SEARCH in self._statistics.solver_seconds:
+            logger.warning(
+                "the search gives up without a schedule; only a master can tell whether one exists"
+            )

@@ -1,0 +1,95 @@
+"""The clause-learning master, with its certificate and its part of a checkpoint."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from lbbd.model import InputError
+from lbbd.portfolio.certificate_file import CertificateFile
+from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
+from lbbd.portfolio.subsolver import SolveState, SubSolver
+from lbbd.run.groups import Group
+from lbbd.run.incumbent import Incumbent
+from lbbd.run.result import Statistics
+from lbbd.run.solvers import CLAUSES, SOLVERS
+from lbbd.run.strategy import Strategy
+from lbbd.run.tasks import Task, TaskState
+
+if TYPE_CHECKING:
+    from lbbd.clauses.cubes.round import Round
+    from lbbd.clauses.solver import ClauseSolver
+
+WORK_PER_SECOND = 13e6
+
+
+class ClauseLearning(SubSolver):
+    """
+    Attributes
+    ----------
+    solver
+        The master, from the first step on. It stays after `close`, as the result may rest on its groups.
+    """
+
+    name, title, kernels = CLAUSES, SOLVERS[CLAUSES].title, SOLVERS[CLAUSES].kernels
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        statistics: Statistics,
+        strategy: Strategy,
+        task_shares: Callable[[SolveState, TaskState], Mapping[Task, float]],
+        certificate: CertificateFile | None,
+        checkpoint: CheckpointFile | None,
+    ) -> None:
+        self.solver: ClauseSolver | None = None
+        self.is_closed, self.is_expendable = False, certificate is None
+        self._incumbent, self._statistics, self._strategy = incumbent, statistics, strategy
+        self._task_shares, self._certificate, self._checkpoint = task_shares, certificate, checkpoint
+        self._is_between_steps = False  # A step that raises may leave the master half changed.
+
+    def step(self, state: SolveState) -> float:
+        self._is_between_steps = False
+        solver = self.solver = self.solver or self._new_solver()
+        work = solver.step(self._task_shares(state, solver.task_state()))
+        self._is_between_steps = True
+        if self._checkpoint and self._checkpoint.wants_snapshot:
+            self._checkpoint.take_snapshot(solver.snapshot)
+        self._count(solver)
+        return work / WORK_PER_SECOND
+
+    def suspend(self) -> None:
+        if self.solver is not None:
+            self._count(self.solver)  # Other threads may have worked on cubes since the last step.
+            if self._checkpoint and self._is_between_steps:
+                self._checkpoint.take_snapshot(self.solver.snapshot)
+
+    def close(self) -> None:
+        self.is_closed = True
+
+    def current_round(self) -> "Round | None":
+        return self.solver.rounds.current if self.solver else None
+
+    def describe_round(self) -> str:
+        """Say how much is left of the open round of cubes, if there is one."""
+        if (round := self.current_round()) is None:
+            return ""
+        rise = max(0, round.cap - round.group.highest_refuted)
+        return f"{round.share_left:.1%} left of a round that adds {rise} to {len(round.group.trains)} trains"
+
+    def groups(self) -> list[Group]:
+        return self.solver.groups() if self.solver else []
+
+    def _new_solver(self) -> "ClauseSolver":
+        from lbbd.clauses.solver import ClauseSolver
+
+        if (checkpoint := self._checkpoint) and checkpoint.snapshot:
+            try:
+                return ClauseSolver(self._incumbent, self._strategy, snapshot=checkpoint.snapshot)
+            except InputError as error:
+                raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
+        write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
+        return ClauseSolver(self._incumbent, self._strategy, write=write, spool=spool)
+
+    def _count(self, solver: "ClauseSolver") -> None:
+        counts = self._statistics
+        counts.failures, counts.decisions = solver.failures, solver.decisions
+        counts.work, counts.cubes = solver.work, solver.rounds.cubes

@@ -1,0 +1,48 @@
+"""A solve that is stopped, and asked to go on."""
+
+from contextlib import closing
+
+import pytest
+
+import lbbd
+from lbbd.kernels.compilation import compile_kernels
+from lbbd.planner import Planner
+from lbbd.run.options import Options
+from tests.support.runs import PATIENCE
+
+LINE = lbbd.generate_line(6, 4, seed=2)
+
+
+class AtEachNews(lbbd.Observer):
+    def on_schedule(self, solution):
+        return True
+
+    def on_bound(self, bound):
+        return True
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("method", ["auto", "clauses", "benders", ["benders", "search"], "milp"], ids=str)
+def test_calls_that_are_cut_short_come_to_the_optimum(method, threads):
+    compile_kernels()
+    problem = LINE if method != "milp" else lbbd.generate_line(3, 3)
+    with closing(
+        Planner(problem, Options(method=method, threads=threads, observers=[AtEachNews()]))
+    ) as planner:
+        results = [planner.solve(PATIENCE)]
+        while results[-1].status != "optimal":
+            results.append(planner.solve(PATIENCE))
+        again = planner.solve(PATIENCE)
+    assert len(results) > 1
+    assert again.objective == results[-1].objective == lbbd.solve(problem).objective
+    assert [each.bound for each in results] == sorted(each.bound for each in results)
+    assert (again.solvers, again.statistics.work, again.statistics.candidates) == ((), 0, 0)
+    assert again.history[-1][1:] == (again.objective, again.bound)
+
+
+def test_clause_learning_loses_no_work_by_a_stop():
+    with closing(Planner(LINE, Options(method="clauses", threads=1, observers=[AtEachNews()]))) as planner:
+        work = 0
+        while (result := planner.solve(PATIENCE)).status != "optimal":
+            work += result.statistics.work
+    assert work + result.statistics.work == lbbd.solve(LINE, method="clauses", threads=1).statistics.work
