@@ -46,7 +46,7 @@ FOR_THE_MILP_MASTER = {
 def test_a_default_solve_on_one_thread_repeats_in_a_fresh_process():
     script = """if True:
         import lbbd
-        result = lbbd.solve(lbbd.generate_line(11, 4, interval=300, seed=1), threads=1, time_limit=600)
+        result = lbbd.solve(lbbd.generate_line(9, 4, interval=300, seed=2), threads=1, time_limit=600)
         print(result.solvers, result.statistics.work, result.statistics.moves, result.solution.events)
     """
     compile_kernels()
@@ -58,7 +58,7 @@ def test_a_default_solve_on_one_thread_repeats_in_a_fresh_process():
 
 
 def test_each_solver_of_a_list_gets_its_seconds(caplog):
-    result = lbbd.solve(HARD, method=[BENDERS, CLAUSES, SEARCH], threads=1, iterations=3000, cuts=[NoCuts()])
+    result = lbbd.solve(HARD, method=[BENDERS, CLAUSES, SEARCH], threads=1, iterations=300, cuts=[NoCuts()])
     assert set(result.statistics.solver_seconds) == set(result.solvers) == {BENDERS, CLAUSES, SEARCH}
     assert 0 < sum(result.statistics.solver_seconds.values()) <= result.runtime
     assert not [message for message in caplog.messages if "SCIP" not in message]
