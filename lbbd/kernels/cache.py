@@ -1,6 +1,7 @@
 """The folder that keeps one package's machine code, and what is noted in it.
 
-The folder's name is a digest of all that the code depends on, so nothing in it is ever stale.
+The folder's name is a digest of all that the code depends on, so nothing in it is ever stale. Each file
+of code ends in its checksum, as numba would run damaged machine code without noticing.
 """
 
 import atexit
@@ -12,6 +13,7 @@ import platform
 import shutil
 import sys
 import tempfile
+import zlib
 from importlib import metadata
 from pathlib import Path
 
@@ -19,7 +21,10 @@ import platformdirs
 
 _SHARED_SOURCES = Path(__file__).parent
 _MANIFEST = "complete.json"
-_MANIFEST_VERSION = 1
+_MANIFEST_VERSION = 2
+_CHECKSUM_LENGTH = 8
+_LONGEST_NAME = 90
+"""No file in the folder has a longer name, not even while numba writes it. Windows limits a path's length."""
 _SCRATCH = "lbbd-scratch-"
 _CODE_SETTINGS = (
     "NUMBA_BOUNDSCHECK",
@@ -70,12 +75,26 @@ def is_lasting(folder: Path) -> bool:
 
 
 def is_complete(folder: Path) -> bool:
-    """Tell whether compiling has ended, and no file has been lost or cut short since."""
+    """Tell whether compiling has ended, and no file has been lost or damaged since."""
     try:
-        sizes = json.loads((folder / _MANIFEST).read_bytes())["sizes"]
-        return all((folder / name).stat().st_size >= size for name, size in sizes.items())
+        names = json.loads((folder / _MANIFEST).read_bytes())["files"]
+        return all(is_intact(folder / name) for name in names)
     except (OSError, ValueError, KeyError):
         return False
+
+
+def checksum(content: bytes | memoryview) -> bytes:
+    """Return what a file must end in, after this content."""
+    return b"%0*x" % (_CHECKSUM_LENGTH, zlib.crc32(content))
+
+
+def is_intact(file: Path) -> bool:
+    """Tell whether a file can be read, and ends in its checksum."""
+    try:
+        data = memoryview(file.read_bytes())
+    except OSError:
+        return False
+    return checksum(data[:-_CHECKSUM_LENGTH]) == data[-_CHECKSUM_LENGTH:]
 
 
 def mark_incomplete(folder: Path) -> None:
@@ -85,10 +104,11 @@ def mark_incomplete(folder: Path) -> None:
 
 def mark_complete(folder: Path) -> None:
     """List the folder's files for `is_complete`. The caller holds the folder's lock."""
-    sizes = {file.name: file.stat().st_size for file in folder.glob("*.nb[ci]")}
-    if not sizes:
+    # A file that is still damaged is one that the warm-up does not need, so no compiler would ever mend it.
+    names = [file.name for file in folder.glob("*.nb[ci]") if is_intact(file)]
+    if not names:
         raise RuntimeError(f"numba has stored nothing in {folder}")
-    (folder / _MANIFEST).write_text(json.dumps({"version": _MANIFEST_VERSION, "sizes": sizes}))
+    (folder / _MANIFEST).write_text(json.dumps({"version": _MANIFEST_VERSION, "files": names}))
 
 
 def fingerprint(sources: Path) -> str:
@@ -105,9 +125,9 @@ def fingerprint(sources: Path) -> str:
 
 
 def is_writable(folder: Path) -> bool:
-    """Create the folder if it is missing, and tell whether a file can be made in it."""
+    """Create the folder if it is missing, and tell whether numba's files can be made in it."""
     # Not `tempfile`: on Windows it takes a denial for a clash of names, and tries two billion others.
-    trial = folder / f"trial-{os.urandom(8).hex()}"
+    trial = folder / f"trial-{os.urandom(8).hex()}".ljust(_LONGEST_NAME, "-")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         trial.touch(exist_ok=False)

@@ -1,8 +1,9 @@
 """How kernels are compiled, and where the result is kept."""
 
 import errno
-import pickle
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,7 +13,7 @@ from numba import extending
 from numba.core import caching
 from numba.core.runtime import rtsys
 
-from lbbd.kernels.cache import cache_folder, is_writable
+from lbbd.kernels.cache import cache_folder, checksum, is_intact, is_writable
 
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise ImportError("numba is turned off, by NUMBA_DISABLE_JIT or by a .numba_config.yaml")
@@ -101,15 +102,34 @@ class _Storage(caching.CompileResultCacheImpl):
         self._filename_base = self.get_filename_base(f"{function.__module__}.{function.__qualname__}", "")
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Ends each file in a checksum, which pickle ignores. A damaged one counts as missing."""
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[io.BytesIO]:
+        content = io.BytesIO()
+        yield content
+        with super()._open_for_write(filepath) as file:
+            file.write(content.getvalue() + checksum(content.getvalue()))
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if is_intact(Path(self._index_path)) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if is_intact(Path(self._data_path(name))) else None
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _Storage
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Load without first importing all of numba's compiler, which takes twice as long as the rest."""
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
-            try:
-                return self._load_overload(sig, target_context)
-            except (pickle.UnpicklingError, EOFError):
-                self.flush()  # A crash has cut a file short, so the kernel is compiled again.
+            return self._load_overload(sig, target_context)
         return None

@@ -126,16 +126,69 @@ def test_a_damaged_folder_is_not_complete_before_its_compiler_has_ended(site):
     assert site.run(script).split() == ["False", "True"]
 
 
-def test_a_file_that_is_lost_or_cut_short_is_compiled_again_in_the_background(site):
+def test_a_file_that_is_lost_or_damaged_is_compiled_again_in_the_background(site):
     script = """
         import os
+        def zero_a_block(file):
+            with file.open("r+b") as stream:
+                stream.seek(4096)
+                stream.write(bytes(4096))
+        def zero_all(file):
+            file.write_bytes(bytes(file.stat().st_size))
+        def cut_short(file):
+            os.truncate(file, 100)
         wait()
-        for suffix, damage in (("nbc", lambda file: os.truncate(file, 100)), ("nbi", os.unlink)):
+        damages = [("nbc", zero_a_block), ("nbc", cut_short), ("nbi", zero_all), ("nbi", os.unlink)]
+        for suffix, damage in damages:
             (file,) = kernels.folder.glob(f"*scale*.{suffix}")
             damage(file)
             kernels = Kernels("toy")
             print(kernels.is_ready())
             wait()
-            print(kernels.is_ready() and file.stat().st_size > 100)
+            print(kernels.is_ready())
     """
-    assert site.run(script).split() == ["False", "True"] * 2
+    assert site.run(script).split() == ["False", "True"] * 4
+    log = site.run(SCALE, NUMBA_DEBUG_CACHE="1")
+    assert log.endswith("10")
+    assert "saved" not in log
+
+
+@pytest.mark.parametrize("has_ended", [True, False], ids=["after compiling", "while compiling"])
+def test_the_command_mends_what_a_power_cut_has_damaged(has_ended, site):
+    folder = Path(site.run(f"wait(); {FOLDER}"))
+    (file,) = folder.glob("*.nbc")
+    code = file.read_bytes()
+    start = code.index(b"scale") + 100  # inside the machine code, where pickle notices nothing
+    file.write_bytes(code[:start] + bytes(100) + code[start + 100 :])
+    if not has_ended:
+        cache.mark_incomplete(folder)
+    assert site.run(f"compilation.PACKAGES = ('toy',); {COMPILE}; {SCALE}").split()[-2:] == ["0", "10"]
+    assert "Compiling" in site.notices
+    assert cache.is_intact(file)
+
+
+def test_a_damaged_file_that_no_compiler_writes_again_does_not_keep_a_folder_incomplete(tmp_path):
+    (tmp_path / "needed.nbc").write_bytes(b"code" + cache.checksum(b"code"))
+    (tmp_path / "spare.nbc").write_bytes(bytes(8))
+    cache.mark_complete(tmp_path)
+    assert not cache.is_intact(tmp_path / "spare.nbc")
+    assert cache.is_complete(tmp_path)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="asks the system for its limit on a path")
+def test_a_folder_whose_path_leaves_no_room_for_numbas_names_is_passed_over(site):
+    name = Path(site.run(FOLDER)).name
+    length = os.pathconf(site.folder, "PC_PATH_MAX") - len(f"/{name}/") - 79
+    root = site.folder
+    while (missing := length - len(str(root))) > 0:
+        root /= "d" * (100 if missing > 200 else missing - 1)
+    (root / name).mkdir(parents=True)
+    (root / name / ("n" * 78)).touch()
+    assert Path(site.run(FOLDER, LBBD_CACHE_DIR=str(root))).parent == site.folder / "toy" / "__pycache__"
+
+
+@pytest.mark.parametrize("kernels", all_kernels(), ids=lambda kernels: kernels.package)
+def test_the_trial_of_a_folder_has_the_longest_name(kernels):
+    assert kernels.load(), kernels.failure
+    while_written = [f"{file.name}.tmp.{'0' * 16}" for file in kernels.folder.glob("*.nbc")]
+    assert max(map(len, while_written)) <= cache._LONGEST_NAME
