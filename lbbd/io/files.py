@@ -5,7 +5,6 @@ if its name asks for that. A reader goes by the content instead, so a misnamed f
 """
 
 import os
-import shutil
 import stat
 import sys
 import zlib
@@ -13,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lbbd.io.scratch import Scratch
 from lbbd.model import InputError
 
 StrPath = str | os.PathLike[str]
@@ -78,11 +78,12 @@ def check_writable(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
             if _is_same_file(target, source):
                 raise _unwritable(path, f"it would overwrite the input {source}")
         # Only a trial is reliable: access rights say nothing of quotas or read-only mounts.
-        trial = _scratch_beside(target)
+        trial = Scratch(target)
         try:
-            trial.write_bytes(b"\n")
+            trial.file.write(b"\n")
+            trial.file.close()
         finally:
-            trial.unlink(missing_ok=True)
+            trial.remove()
     except OSError as error:
         raise _unwritable(path, error.strerror or str(error)) from error
 
@@ -145,9 +146,8 @@ class Replacement:
         self._gzip_level = gzip_level if is_gzip_name(path) else None
         self._zip = self._new_zip()
         with self._reporting():
-            self._target = None if is_stream(path) else _target(path)
-            self._scratch = _scratch_beside(self._target) if self._target else None
-            self._file = self._scratch.open("xb") if self._scratch else expand(path).open("wb")
+            self._scratch = None if is_stream(path) else Scratch(_target(path))
+            self._file = self._scratch.file if self._scratch else expand(path).open("wb")
 
     def write(self, data: bytes) -> None:
         if not self._file.closed:
@@ -170,7 +170,7 @@ class Replacement:
     @property
     def folder(self) -> Path | None:
         """Where the file is, or None for a device or a pipe."""
-        return self._target.parent if self._target else None
+        return self._scratch.target.parent if self._scratch else None
 
     def unwritable(self, cause: str) -> InputError:
         return _unwritable(self._path, cause)
@@ -181,13 +181,8 @@ class Replacement:
         with self._reporting():
             if self._zip:
                 self._file.write(self._zip.flush())
-            self._file.flush()
-            if self._target and self._scratch:
-                os.fsync(self._file.fileno())
-                self._file.close()
-                with suppress(OSError):  # a new file, or a file system without permissions
-                    shutil.copymode(self._target, self._scratch)
-                self._scratch.replace(self._target)
+            if self._scratch:
+                self._scratch.replace_target()
             self._file.close()
 
     def discard(self) -> None:
@@ -195,7 +190,7 @@ class Replacement:
         with suppress(OSError):
             self._file.close()
         if self._scratch:
-            self._scratch.unlink(missing_ok=True)
+            self._scratch.remove()
 
     def _new_zip(self) -> "zlib._Compress | None":
         return None if self._gzip_level is None else zlib.compressobj(self._gzip_level, wbits=_GZIP_FORMAT)
@@ -208,10 +203,6 @@ class Replacement:
             if hasattr(self, "_file"):
                 self.discard()
             raise self.unwritable(error.strerror or str(error)) from error
-
-
-def _scratch_beside(target: Path) -> Path:
-    return target.with_name(f".lbbd-{os.urandom(8).hex()}.tmp")
 
 
 def _is_same_file(target: Path, source: StrPath) -> bool:

@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import lbbd
+from lbbd.cli import main
 from tests.support.runs import ENDLESS, PATIENCE, WEAK, one_at_a_time
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -115,6 +116,21 @@ def test_a_hangup_leaves_no_temporary_file_of_a_certificate(start, tmp_path):
     wait_for(Path("out.json").exists, process)
     end(process, "SIGHUP")
     assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json", "proof"}
+
+
+def test_the_next_solve_removes_the_unfinished_certificate_of_a_killed_one(start, tmp_path):
+    (tmp_path / "weak.toml").write_text("")
+    lbbd.write_problem(lbbd.generate_line(40, 8, interval=200, seed=0), "problem.json")
+    process = start("--certificate", "proof", "--threads", "1")
+    wait_for(Path("out.json").exists, process)
+    process.kill()
+    process.communicate()
+    assert list(tmp_path.glob(".*"))
+    assert main(["solve", "problem.json", "-o", "out.json", "--certificate", "proof", "--time-limit=0"]) in (
+        0,
+        3,
+    )
+    assert not list(tmp_path.glob(".*"))
 
 
 @pytest.mark.parametrize("part", PARTS)
