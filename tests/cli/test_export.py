@@ -1,4 +1,5 @@
 import gzip
+from itertools import product
 
 import gurobipy
 import pyscipopt
@@ -70,6 +71,21 @@ def test_a_solver_finds_the_optimum(suffix, backend, tmp_path):
     for label, problem, best in cases:
         export_model(problem, path)
         assert solved(path, backend)[0] == best, label
+
+
+def test_an_lp_file_has_only_its_own_columns_and_uses_each_before_its_bounds(tmp_path):
+    """Gurobi takes a lone 0 in the objective for a column. CPLEX warns of one that only has bounds."""
+    path = tmp_path / "model.lp"
+    problems = [queue(["A"]), lbbd.Problem((), ()), *map(random_problem, range(30))]
+    problems += [lbbd.Problem(problem.trains, ()) for problem in problems[:10]]
+    writers = [export_model, lambda problem, path: lbbd.Decomposition(problem, backend="scip").write_lp(path)]
+    with gurobipy.Env(params={"OutputFlag": 0}) as env:
+        for problem, write in product(problems, writers):
+            write(problem, path)
+            with gurobipy.read(str(path), env) as model:
+                columns = {each.VarName for each in model.getVars()}
+            assert all(name[0].isalpha() for name in columns)
+            assert columns <= set(path.read_text().partition("\nBounds\n")[0].split())
 
 
 @pytest.mark.parametrize("name", ["model.lp.gz", "model.mps.gz"])

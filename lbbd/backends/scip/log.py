@@ -1,12 +1,12 @@
 """SCIP's log, on standard error."""
 
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import pyscipopt
+
+from lbbd.backends.scip.paths import temporary_path
 
 
 @contextmanager
@@ -15,8 +15,7 @@ def relayed_log(model: pyscipopt.Model) -> Iterator[Callable[[], None]]:
 
     They go by way of a file. SCIP itself writes only to standard output, and `redirectOutput` does too.
     """
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "scip.log")
+    with temporary_path("scip.log") as path:
         path.touch()
         model.setLogfile(str(path))
         with path.open(errors="replace") as file:

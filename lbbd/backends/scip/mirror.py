@@ -2,7 +2,6 @@
 
 import math
 import os
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from lbbd.backends.protocol import Program, Row
+from lbbd.backends.scip.paths import temporary_path
 
 _COMMENT_MARKS = {"lp": "\\", "mps": "*"}
 
@@ -89,11 +89,30 @@ def model_file(program: Program, file_format: str, names: Names, comments: Seque
     model = pyscipopt.Model("lbbd")
     try:
         model.hideOutput()
-        Mirror(model, program, names).update()
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"model.{file_format}")
+        mirror = Mirror(model, program, names)
+        mirror.update()
+        with temporary_path(f"model.{file_format}") as path:
             model.writeProblem(str(path), verbose=False)
-            header = "".join(f"{_COMMENT_MARKS[file_format]} {line}\n" for line in comments)
-            return header.encode() + path.read_bytes()
+            text = path.read_text(encoding="utf-8")
+        if file_format == "lp":
+            text = _with_zero_costs(text, program, mirror.columns)
+        header = "".join(f"{_COMMENT_MARKS[file_format]} {line}\n" for line in comments)
+        return (header + text).encode()
     finally:
         model.free()
+
+
+def _with_zero_costs(text: str, program: Program, columns: Sequence[pyscipopt.Variable]) -> str:
+    """Add terms with the cost 0 to the objective of an LP file, where readers would stumble without them.
+
+    CPLEX warns of a column that is in no row and not in the objective. SCIP writes an objective without
+    terms as ``+0``, which Gurobi takes for a column.
+    """
+    priced = {index for index, variable in enumerate(program.variables) if variable.cost}
+    in_rows = {index for row in program.rows for index in row.terms}
+    added = sorted(set(range(len(columns))) - priced - in_rows)
+    if columns and not priced and not added:
+        added = [0]
+    terms = "".join(f"      +0 {columns[index].name}\n" for index in added)
+    head, heading, rows = text.partition("Subject to\n")
+    return head.replace(" Obj: +0\n", " Obj:\n") + terms + heading + rows
