@@ -25,7 +25,6 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
     with connected(address) as client:
         from distributed import KilledWorker, as_completed
 
-        _check_workers(client, runs)
         waiting, finished = iter(runs), as_completed(loop=client.loop)
         sent: dict[Any, Run] = {}
 
@@ -37,6 +36,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
                 finished.add(future)
 
         try:
+            _check_workers(client, runs)
             top_up()
             for future in finished:
                 try:
