@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -16,3 +17,12 @@ def displib():
     if not folder or not Path(folder, "problems").is_dir():
         pytest.skip("the DISPLIB files may not be redistributed: set $DISPLIB_DIR to run this test")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _signals_as_in_a_terminal():
+    """``nohup`` ignores SIGHUP, and a script's ``&`` SIGINT. A child inherits that, but not a handler."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)
