@@ -170,3 +170,41 @@ def test_an_impatient_user_loses_nothing(start):
         time.sleep(0.001)
     out, _ = process.communicate(timeout=PATIENCE)
     assert json.loads(out)["objective"] == written_cost() <= first
+
+
+def export_with_ctrl_c(moment, tmp_path):
+    """Press Ctrl-C at the first import of a module ``name`` for which the expression ``moment`` is true."""
+    script = f"""if True:
+        import runpy, signal, sys
+        class Finger:
+            def find_spec(self, name, *_):
+                if {moment}:
+                    sys.meta_path.remove(self)
+                    signal.raise_signal(signal.SIGINT)
+        sys.meta_path.insert(0, Finger())
+        runpy.run_module("lbbd", run_name="__main__")
+    """
+    lbbd.write_problem(ENDLESS, tmp_path / "problem.json")
+    command = [sys.executable, "-c", script, "export", tmp_path / "problem.json", "-o", tmp_path / "model.lp"]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    return run.returncode, run.stderr
+
+
+@pytest.mark.parametrize(
+    "moment",
+    ["name == 'lbbd.cli.solve'", "name == 'pyscipopt'", "'orjson' in sys.modules and 'orjson' not in name"],
+)
+def test_ctrl_c_while_a_command_loads_exits_with_130(moment, tmp_path):
+    assert export_with_ctrl_c(moment, tmp_path) == (130, "lbbd: interrupted\n")
+
+
+def test_ctrl_c_exits_with_130_whatever_a_library_makes_of_it(monkeypatch):
+    def load_a_library(args):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            raise ImportError("initialization failed") from None
+
+    monkeypatch.setattr("lbbd.cli.compile.run", load_a_library)
+    assert main(["compile"]) == 130
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
