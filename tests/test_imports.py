@@ -199,7 +199,9 @@ def test_only_two_modules_use_the_private_names_of_numba():
     assert users == {"lbbd.kernels.jit", "lbbd.kernels.lowering"}
 
 
-@pytest.mark.parametrize("statement", ["import lbbd", "import lbbd.cli; lbbd.cli.main(['--help'])"])
+@pytest.mark.parametrize(
+    "statement", ["import lbbd; lbbd.solve", "import lbbd.cli; lbbd.cli.main(['--help'])"]
+)
 def test_starting_loads_no_heavy_library(statement):
     loaded = set(
         output_of(f"import atexit, sys; atexit.register(lambda: print(*sys.modules)); {statement}").split()
@@ -235,3 +237,12 @@ def test_importing_installs_no_handler():
 def test_a_released_path_still_imports(module, name):
     script = f"from lbbd.{module} import {name} as old; import lbbd; print(old is lbbd.{name})"
     assert output_of(script) == "True\n"
+
+
+def test_solve_is_the_function_although_its_module_was_imported_first():
+    assert output_of("from lbbd.solve import solve; import lbbd; print(lbbd.solve is solve)") == "True\n"
+
+
+def test_importing_the_package_is_enough_to_reach_its_modules():
+    script = "import lbbd; print(lbbd.io.read_problem is lbbd.read_problem, lbbd.result is lbbd.run.result)"
+    assert output_of(script) == "True True\n"

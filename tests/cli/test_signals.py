@@ -208,3 +208,8 @@ def test_ctrl_c_exits_with_130_whatever_a_library_makes_of_it(monkeypatch):
     monkeypatch.setattr("lbbd.cli.compile.run", load_a_library)
     assert main(["compile"]) == 130
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("module", ["lbbd.model", "lbbd.solve", "logging"])
+def test_the_package_loads_nothing_slow_before_a_command_can_answer_ctrl_c(module, tmp_path):
+    assert export_with_ctrl_c(f"name == {module!r}", tmp_path) == (130, "lbbd: interrupted\n")
