@@ -91,9 +91,16 @@ def checksum(content: bytes | memoryview) -> bytes:
 def is_intact(file: Path) -> bool:
     """Tell whether a file can be read, and ends in its checksum."""
     try:
-        data = memoryview(file.read_bytes())
+        status = file.stat()
+        return _ends_in_checksum(file, (status.st_ino, status.st_size, status.st_mtime_ns))
     except OSError:
         return False
+
+
+@functools.cache
+def _ends_in_checksum(file: Path, _version: tuple[int, ...]) -> bool:
+    """A solve asks four times, so each version of a file is read only once."""
+    data = memoryview(file.read_bytes())
     return checksum(data[:-_CHECKSUM_LENGTH]) == data[-_CHECKSUM_LENGTH:]
 
 

@@ -192,3 +192,14 @@ def test_the_trial_of_a_folder_has_the_longest_name(kernels):
     assert kernels.load(), kernels.failure
     while_written = [f"{file.name}.tmp.{'0' * 16}" for file in kernels.folder.glob("*.nbc")]
     assert max(map(len, while_written)) <= cache._LONGEST_NAME
+
+
+def test_a_process_computes_the_checksum_of_each_file_once(site):
+    site.run("wait()")
+    script = """
+        from unittest.mock import Mock
+        checksum = compilation.cache.checksum = Mock(wraps=compilation.cache.checksum)
+        assert kernels.is_ready() and kernels.load()
+        print(checksum.call_count)
+    """
+    assert site.run(script) == "0"  # The prelude's choice of the folder has checked them all.
