@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import lbbd
+from lbbd.cli import main
 from tests.support.runs import ENDLESS, PATIENCE, WEAK, one_at_a_time
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -117,6 +118,21 @@ def test_a_hangup_leaves_no_temporary_file_of_a_certificate(start, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json", "proof"}
 
 
+def test_the_next_solve_removes_the_unfinished_certificate_of_a_killed_one(start, tmp_path):
+    (tmp_path / "weak.toml").write_text("")
+    lbbd.write_problem(lbbd.generate_line(40, 8, interval=200, seed=0), "problem.json")
+    process = start("--certificate", "proof", "--threads", "1")
+    wait_for(Path("out.json").exists, process)
+    process.kill()
+    process.communicate()
+    assert list(tmp_path.glob(".*"))
+    assert main(["solve", "problem.json", "-o", "out.json", "--certificate", "proof", "--time-limit=0"]) in (
+        0,
+        3,
+    )
+    assert not list(tmp_path.glob(".*"))
+
+
 @pytest.mark.parametrize("part", PARTS)
 def test_sigkill_leaves_a_complete_schedule(start, part):
     process = start(*PARTS[part])
@@ -154,3 +170,46 @@ def test_an_impatient_user_loses_nothing(start):
         time.sleep(0.001)
     out, _ = process.communicate(timeout=PATIENCE)
     assert json.loads(out)["objective"] == written_cost() <= first
+
+
+def export_with_ctrl_c(moment, tmp_path):
+    """Press Ctrl-C at the first import of a module ``name`` for which the expression ``moment`` is true."""
+    script = f"""if True:
+        import runpy, signal, sys
+        class Finger:
+            def find_spec(self, name, *_):
+                if {moment}:
+                    sys.meta_path.remove(self)
+                    signal.raise_signal(signal.SIGINT)
+        sys.meta_path.insert(0, Finger())
+        runpy.run_module("lbbd", run_name="__main__")
+    """
+    lbbd.write_problem(ENDLESS, tmp_path / "problem.json")
+    command = [sys.executable, "-c", script, "export", tmp_path / "problem.json", "-o", tmp_path / "model.lp"]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    return run.returncode, run.stderr
+
+
+@pytest.mark.parametrize(
+    "moment",
+    ["name == 'lbbd.cli.solve'", "name == 'pyscipopt'", "'orjson' in sys.modules and 'orjson' not in name"],
+)
+def test_ctrl_c_while_a_command_loads_exits_with_130(moment, tmp_path):
+    assert export_with_ctrl_c(moment, tmp_path) == (130, "lbbd: interrupted\n")
+
+
+def test_ctrl_c_exits_with_130_whatever_a_library_makes_of_it(monkeypatch):
+    def load_a_library(args):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            raise ImportError("initialization failed") from None
+
+    monkeypatch.setattr("lbbd.cli.compile.run", load_a_library)
+    assert main(["compile"]) == 130
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("module", ["lbbd.model", "lbbd.solve", "logging"])
+def test_the_package_loads_nothing_slow_before_a_command_can_answer_ctrl_c(module, tmp_path):
+    assert export_with_ctrl_c(f"name == {module!r}", tmp_path) == (130, "lbbd: interrupted\n")
