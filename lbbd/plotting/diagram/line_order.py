@@ -6,7 +6,9 @@ aligned with the places that it shares, and adds its own resources beside them, 
 branch line.
 """
 
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import groupby, product
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -17,6 +19,14 @@ Line = list[Place]
 
 _SLACK = 3
 """The number of stages by which two ways may differ and still count as the same stretch of line."""
+
+
+class _Move(NamedTuple):
+    """A step from one operation to the next, with an arc from each resource held to each that is taken."""
+
+    operation: int
+    successor: int
+    arcs: list[tuple[str, str]]
 
 
 def infer_order(problem: Problem) -> list[list[list[str]]]:
@@ -52,14 +62,8 @@ def locate(lines: list[Line]) -> dict[str, tuple[int, int]]:
 def _stages(train: Train) -> list[Place]:
     """Group a train's resources so that every route takes the groups in order."""
     follows = _successions(train)
-    rank = {name: index for index, name in enumerate(follows)}
-    # A train that turns back takes its resources in a circle, which is cut where they first appear.
-    for circle in list(nx.strongly_connected_components(follows)):
-        follows.remove_edges_from(
-            [(a, b) for a, b in follows.edges(circle) if b in circle and rank[a] > rank[b]]
-        )
     levels = _levels(follows)
-    by_stage = sorted(rank, key=levels.__getitem__)
+    by_stage = sorted(follows, key=levels.__getitem__)
     return [list(names) for _, names in groupby(by_stage, key=levels.__getitem__)]
 
 
@@ -77,23 +81,50 @@ def _levels(follows: nx.DiGraph) -> dict[str, int]:
         to_spread[name] = ahead + 1 if latest[name] > earliest[name] else 0
     levels: dict[str, int] = {}
     for name in order:
-        least = max((levels[before] + 1 for before in follows.pred[name]), default=0)
+        least = max((levels[before] + 1 for before in follows.pred[name]), default=latest[name])
         levels[name] = least + round((latest[name] - least) / (to_spread[name] + 1))
     return levels
 
 
 def _successions(train: Train) -> nx.DiGraph:
-    """Return a graph with an arc to each resource from those that the train may hold just before it."""
+    """Return a graph with an arc between two resources that the train may take one just after the other.
+
+    Arcs point the way in which the train sets out, also where it has turned back, so they form no circle.
+    """
     follows = nx.DiGraph()
     follows.add_nodes_from(use.resource for operation in train for use in operation.resources)
+    moves = list(_moves(train))
+    forward = follows.copy()
+    forward.add_edges_from(arc for move in moves for arc in move.arcs)
+    if nx.is_directed_acyclic_graph(forward):
+        return forward
+
+    passed: list[set[str]] = [set() for _ in train]
+    heads_back: dict[int, bool] = {}
+    for index, successor, arcs in moves:
+        passed[successor] |= passed[index] | {use.resource for use in train[index].resources}
+        is_back = heads_back.get(index, False)
+        for name, new in arcs:
+            if new in passed[index] and nx.has_path(follows, name, new):
+                is_back = False
+            elif new in passed[index] and nx.has_path(follows, new, name):
+                is_back = True
+        heads_back[successor] = is_back and heads_back.get(successor, True)
+        for name, new in arcs:
+            tail, head = (new, name) if is_back else (name, new)
+            if not nx.has_path(follows, head, tail):
+                follows.add_edge(tail, head)
+    return follows
+
+
+def _moves(train: Train) -> Iterator[_Move]:
     before: list[set[str]] = [set() for _ in train]
     for index, operation in enumerate(train):
         last = {use.resource for use in operation.resources} or before[index]
         for successor in operation.successors:
             before[successor] |= last
             acquired = {use.resource for use in train[successor].resources} - last
-            follows.add_edges_from((name, new) for name in last for new in acquired)
-    return follows
+            yield _Move(index, successor, sorted(product(last, acquired)))
 
 
 def _align(stages: list[Place], lines: list[Line]) -> None:
