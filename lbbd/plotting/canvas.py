@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -95,10 +97,30 @@ def set_title(ax: Axes, text: str) -> None:
     ax.set_title(literal(text), fontsize=SMALL + 1 if is_narrow(ax) else None, wrap=True)
 
 
+def abbreviations(texts: Iterable[str], most: int) -> dict[str, str]:
+    """Return a short form of each text that has more than ``most`` letters. No two texts look the same.
+
+    A text keeps its two ends, or else the part in which it differs. If neither tells it apart, it gets none.
+    """
+    distinct, half = dict.fromkeys(texts), most // 2
+    alike = defaultdict(list)
+    for text in distinct:
+        if len(text) > most:
+            alike[f"{text[:half]}…{text[half - most + 1 :]}"].append(text)
+    short = {}
+    for ends, group in alike.items():
+        common = next((k for k, letters in enumerate(zip_longest(*group)) if len(set(letters)) > 1), 0)
+        start = max(half, common - half // 2)
+        for text in group:
+            short[text] = f"{text[:half]}…{text[start : start + most - half - 2]}…" if group[1:] else ends
+    uses = Counter(short.get(text, text) for text in distinct)
+    return {text: form for text, form in short.items() if uses[form] == 1}
+
+
 def label_rows(ax: Axes, rows: Sequence[tuple[float, str]]) -> None:
     """Label the y axis with as many of ``rows`` (position, text) as fit. Earlier ones go first."""
-    most = 16 if is_narrow(ax) else 40
-    texts = {row: literal(text if len(text) <= most else f"{text[: most - 1]}…") for row, text in rows}
+    short = abbreviations((text for _, text in rows), 16 if is_narrow(ax) else 40)
+    texts = {row: literal(short.get(text, text)) for row, text in rows}
     ax.tick_params(axis="y", labelsize=SMALL)
     ax.yaxis.set_major_locator(ticks.Rows(list(texts)))
     ax.yaxis.set_major_formatter(ticks.Labels(texts.get))

@@ -38,6 +38,8 @@ class Notes(Artist):
     """
 
     zorder = 0
+    strokes: Sequence[Sequence[tuple[float, float]]] = ()
+    """The ends of level lines that a text covers only if it has no other position."""
 
     def __init__(self, ax: Axes) -> None:
         super().__init__()
@@ -62,20 +64,25 @@ class Notes(Artist):
         taken = [
             _box(to_screen.transform(point), np.full(2, size * scale)) for point, size in self._obstacles
         ]
+        strokes = [Bbox(to_screen.transform(ends)).padded(3 * scale) for ends in self.strokes]
         for text, positions in self._notes:
             text.set_visible(True)
             size = np.asarray(text.get_window_extent(renderer).size) + _PADDING * scale
+            free = []
             for point, side, gap in positions:
                 centre = to_screen.transform(point) + np.multiply(side, gap * scale + np.abs(side) @ size / 2)
                 if not any(side):  # it still lies on its point if it moves in from the edge
                     centre = np.clip(centre, self._ax.bbox.min + size / 2, self._ax.bbox.max - size / 2)
                 box = _box(centre, size)
                 if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
-                    text.set_position(tuple(to_screen.inverted().transform(centre)))
-                    taken.append(box)
-                    break
-            else:
-                text.set_visible(False)
+                    if not box.count_overlaps(strokes):
+                        free = [centre]
+                        break
+                    free.append(centre)
+            text.set_visible(bool(free))
+            if free:
+                text.set_position(tuple(to_screen.inverted().transform(free[0])))
+                taken.append(_box(free[0], size))
 
     def add_on_path(self, words: str, path: Sequence[tuple[float, float]], colour: str) -> None:
         """Write on a path, as near its start as there is room. The axes must have their limits."""

@@ -78,7 +78,7 @@ def midnight_at(clock: Clock, time: int) -> int:
     if isinstance(origin, datetime) and isinstance(shown, datetime):
         shown = shown.replace(tzinfo=None) - datetime(origin.year, origin.month, origin.day)
     assert not isinstance(shown, datetime)
-    return time - round(shown.total_seconds())
+    return time - math.floor(shown.total_seconds())
 
 
 class Rows(Locator):

@@ -1,18 +1,19 @@
 import io
 import pickle
+import random
 import warnings
 from itertools import combinations
-from pathlib import Path
 
 import matplotlib
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 import lbbd
 from lbbd import plotting
-from lbbd.plotting import fonts
+from lbbd.plotting import canvas, fonts
+from tests.plotting.helpers import FAULTS, long_names
 
-FAULTS = Path(__file__).parents[2] / "instances/faults"
 COLUMN = (3.5, 2.6)
 
 
@@ -61,6 +62,29 @@ def test_an_axis_follows_midnight_and_summer_time(meet, clock, window, limits, l
     shown = [label.get_text() for label in time_labels(ax)]
     assert set(labels.split()) <= set(shown)
     assert len(set(shown)) == len(shown)
+
+
+def test_long_names_can_be_told_apart_and_cover_no_wait():
+    problem, schedule = long_names()
+    tracks = [f"Oppdal stasjon hovedplattform spor {number}" for number in (1, 2)]
+    ax = plotting.plot_occupation(problem, schedule, resources=tracks, ax=axes(COLUMN))
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["Oppdal s… spor 1", "Oppdal s… spor 2"]
+
+    ax = plotting.plot_time_distance(problem, schedule, ax=axes((7, 4)))
+    assert not overprinted(ax) and sum(text.get_visible() for text in ax.texts) == 6
+    strokes = [Bbox(ax.transData.transform(ends)).padded(2) for ends in ax.collections[0].get_segments()]
+    assert strokes and not any(text.get_window_extent().count_overlaps(strokes) for text in ax.texts)
+
+
+def test_a_short_form_keeps_what_tells_a_name_apart():
+    names = [f"Central station platform {number} northern end" for number in (1, 2)]
+    assert [*canvas.abbreviations([*names, "short"], 16).values()] == ["Central …orm 1 …", "Central …orm 2 …"]
+    rng = random.Random(0)
+    for _ in range(200):
+        names = {"".join(rng.choices("ab…", [20, 1, 1], k=rng.randint(5, 30))) for _ in range(8)}
+        short = canvas.abbreviations(names, 10)
+        assert len({short.get(name, name) for name in names}) == len(names)
+        assert all(len(form) <= 10 for form in short.values())
 
 
 def test_a_clock_has_round_times(meet):

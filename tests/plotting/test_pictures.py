@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from lbbd import plotting
 from lbbd.io import read_problem, read_solution
-from lbbd.model import Event, InputError, Problem, Solution
+from lbbd.model import Event, InputError, Operation, Problem, ResourceUse, Solution
 from lbbd.plotting.canvas import BLUE, RED
 from lbbd.run.result import Result, Status
 from tests.plotting.helpers import WEST, train_over
@@ -146,8 +146,24 @@ def test_a_train_that_runs_on_alone_takes_little_of_the_picture(ax):
 
 def test_a_wait_is_marked_where_the_train_stands(meet, ax):
     plotting.plot_time_distance(*meet, ax=ax)
-    (((start, height), (end, _)),), (station,) = ax.collections[0].get_segments(), stations(ax)
+    (((start, height), (end, _)), before_entry), (station,) = ax.collections[0].get_segments(), stations(ax)
     assert end - start == pytest.approx(22) and station.min() < height < station.max()
+    edge = paths(ax)[0][:, 1].max()
+    assert before_entry.tolist() == [[0, edge], [30, edge]]
+
+
+def test_a_train_whose_first_operation_is_held_up_is_marked(ax):
+    on_track = (Operation(successors=(1,), min_duration=10, resources=(ResourceUse("a"),)), Operation())
+    events = (Event(0, 0, 0), Event(10, 0, 1), Event(10, 1, 0), Event(20, 1, 1))
+    plotting.plot_time_distance(Problem((on_track, on_track)), Solution(events), ax=ax)
+    assert [ends.tolist() for ends in ax.collections[0].get_segments()] == [[[0, 0], [10, 0]]]
+
+
+def test_a_long_wait_of_one_train_before_all_others_is_left_out(ax):
+    early, late = train_over("a"), tuple(replace(each, start_lb=1000) for each in train_over("a"))
+    starts = [(0, 0, 0), (1000, 1, 0), (1000, 1, 1), (1010, 1, 2), (1012, 0, 1), (1022, 0, 2)]
+    plotting.plot_time_distance(Problem((early, late)), Solution(tuple(Event(*e) for e in starts)), ax=ax)
+    assert 990 < ax.get_xlim()[0] < 1000
 
 
 def routes_of_train_1(problem, solution, ax):

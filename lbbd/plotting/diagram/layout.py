@@ -22,7 +22,7 @@ from lbbd.run.result import Result
 from lbbd.structure.closures import closures
 
 _LONG_END = 0.2
-"""The share of the time axis beyond which the trains that run on alone are cut off."""
+"""The share of the time axis beyond which trains that run or wait alone are cut off."""
 
 
 class Label(NamedTuple):
@@ -37,12 +37,16 @@ class Layout:
 
     Attributes
     ----------
+    routes
+        The steps of each train that is shown.
     paths, old_paths
         Each train's way in the schedule, and in the old plan.
     closures
         Those of the resources that are on the plan.
     window, last_time
         The times to show at first, and when the last train ends.
+    whole
+        The times that hold all trains and closures.
     """
 
     def __init__(
@@ -66,12 +70,15 @@ class Layout:
         lines = infer_order(problem) if order is None else [_line(problem, order)]
         self.plan = TrackPlan(problem, lines, steps.values())
         self.closures = [each for each in closures(problem).values() if each.resource in self.plan.band_of]
+        self.routes = steps
         self.paths = {train: self.plan.paths(route) for train, route in steps.items()}
         old_steps = {} if old_plan is None else _old_routes(problem, old_plan)
         self.old_paths = {train: self.plan.paths(old_steps[train]) for train in steps if train in old_steps}
         paths = [*self.paths.values(), *self.old_paths.values()]
         times = [time for path in paths for piece in path for time, _ in piece.points]
-        times = times or [time for closure in self.closures for time in (closure.start, closure.end)]
+        closed_times = [time for closure in self.closures for time in (closure.start, closure.end)]
+        self.whole = canvas.around(times + closed_times)
+        times = times or closed_times
         self.last_time = max(times, default=0)
         self.window = given_window or self._default_window(times, [*steps.values(), *old_steps.values()])
 
@@ -89,7 +96,8 @@ class Layout:
         return labels
 
     def _default_window(self, times: list[float], steps: Iterable[list[Step]]) -> canvas.Window:
-        """End the view when the last train leaves the shared places, if the rest would take much of it."""
+        """Leave out a long start in which one train only waits, and a long end beyond the shared places."""
+        times = self._without_lone_wait(times)
         first, last = canvas.default_window(times)
         shared = {name for name, band in self.plan.band_of.items() if band.is_shared}
         ends = [
@@ -101,6 +109,15 @@ class Layout:
         if first < (end := max(ends, default=last)) < last - _LONG_END * (last - first):
             return canvas.around([min(times), end])
         return first, last
+
+    def _without_lone_wait(self, times: list[float]) -> list[float]:
+        pieces = sorted((path[0] for path in self.paths.values() if path), key=lambda piece: piece.points[0])
+        if len(pieces) < 2 or not pieces[0].hold_ups:
+            return times
+        (start, _), (end, _) = pieces[0].hold_ups[0]
+        end = min(end, pieces[1].points[0][0])
+        is_long = start == min(times) and end - start > _LONG_END * (max(times) - start)
+        return [max(time, end) for time in times] if is_long else times
 
 
 def _line(problem: Problem, order: Sequence[str | Sequence[str]]) -> Line:

@@ -1,5 +1,7 @@
 """The time-distance diagram as one page for the browser, with its data and its scripts inside."""
 
+import math
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -12,17 +14,19 @@ import orjson
 
 from lbbd.io.files import StrPath, write_atomically
 from lbbd.model import Problem, Solution
-from lbbd.model.clock import Clock, has_clock, readings
+from lbbd.model.clock import Clock, has_clock, readings, time_format
+from lbbd.model.timetable import timetable
 from lbbd.plotting import canvas, hatching, ticks
 from lbbd.plotting.diagram.layout import Layout
-from lbbd.plotting.diagram.track_plan import Path
+from lbbd.plotting.diagram.track_plan import Path, hold_ups
 from lbbd.plotting.selection import schedule_of, stays
 from lbbd.replanning.explanation import Explainer, Explanation
 from lbbd.replanning.summaries import overview_lines
 from lbbd.run.result import Result
 
-_MOST_LETTERS = 22
-_SCRIPTS = ("data.js", "view.js", "traces.js", "page.js")
+_LABEL_LENGTHS = (16, 22, 28)
+"""The numbers of letters to which names are cut. The page takes the largest that its width has room for."""
+_SCRIPTS = ("data.js", "view.js", "labels.js", "traces.js", "pointer.js", "page.js")
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +46,7 @@ class Page:
         # A frame keeps the page's styles and scripts apart from the notebook's.
         source = self.html.replace("&", "&amp;").replace('"', "&quot;")
         return (
-            f'<iframe srcdoc="{source}" style="width: 100%; height: 640px; border: 1px solid #ccc"></iframe>'
+            f'<iframe srcdoc="{source}" style="width: 100%; height: 720px; border: 1px solid #ccc"></iframe>'
         )
 
 
@@ -90,13 +94,15 @@ def interactive_diagram(
         **_geography(layout),
         "trains": _trains(problem, schedule, layout, explanations),
         "highlighted": layout.highlighted,
+        "wordings": [_wording(problem, layout, letters) for letters in _LABEL_LENGTHS],
         "window": layout.window,
+        "whole": layout.whole,
         "clock": _clock(clock, layout) if has_clock(clock) else None,
         "mostNamedTrains": canvas.MOST_NAMED_TRAINS,
         "colours": {
             "up": canvas.BLUE,
             "down": canvas.RED,
-            "wait": canvas.YELLOW,
+            "heldUp": canvas.YELLOW,
             "faint": canvas.FAINT,
             "ink": hatching.INK,
         },
@@ -124,8 +130,19 @@ def _geography(layout: Layout) -> dict[str, Any]:
             {"low": band.low, "high": band.high, "line": band.line, "tracks": band.tracks}
             for band in plan.bands
         ],
-        "labels": [list(label) for label in layout.labels(plan.bands, _MOST_LETTERS)],
         "closures": [closure._asdict() | {"label": closure.label} for closure in layout.closures],
+    }
+
+
+def _wording(problem: Problem, layout: Layout, letters: int) -> dict[str, Any]:
+    """Return the places' labels for a number of letters, and the short forms of all longer names."""
+    labels = layout.labels(layout.plan.bands, letters)
+    texts = [*(label.text for label in labels), *layout.plan.band_of, *map(problem.train_name, layout.paths)]
+    texts += [closure.label for closure in layout.closures]
+    return {
+        "letters": letters,
+        "labels": [list(label) for label in labels],
+        "shortForms": list(canvas.abbreviations(texts, letters).items()),
     }
 
 
@@ -135,7 +152,8 @@ def _trains(
     blocks = defaultdict(list)
     for track, held in stays(problem, schedule, layout.paths).items():
         for stay in held if track in layout.plan.band_of else ():
-            blocks[stay.train].append([track, stay.start, min(stay.free, max(layout.last_time, stay.start))])
+            blocks[stay.train].append([track, stay.start, stay.free if stay.free < math.inf else None])
+    rows = _rows(problem, schedule, layout)
     return [
         {
             "index": train,
@@ -143,7 +161,9 @@ def _trains(
             "delay": explanation.delay,
             "explanation": list(explanation.sections().items()),
             "waitsFor": list(dict.fromkeys(p.other_train for p in explanation.parts if p.cause == "train")),
-            "path": [_piece(piece) | _stops(piece) for piece in layout.paths[train]],
+            "rows": rows[train],
+            "lateEntry": _held_up(layout, train).get(-1, 0),
+            "path": [_piece(piece) | {"holdUps": _strokes(piece)} for piece in layout.paths[train]],
             "oldPath": [_piece(piece) for piece in layout.old_paths.get(train, ())],
             "blocks": blocks[train],
         }
@@ -151,31 +171,52 @@ def _trains(
     ]
 
 
+def _rows(problem: Problem, schedule: Solution, layout: Layout) -> dict[int, list[list[Any]]]:
+    """Return what the tooltips say: each train's rows of the timetable, with the time that it is held up."""
+    held_up = {train: _held_up(layout, train) for train in layout.routes}
+    rows: dict[int, list[list[Any]]] = {train: [] for train in layout.routes}
+    for row in timetable(problem, schedule):
+        if (own := rows.get(row.train)) is not None:
+            own.append([row.resources, row.start, row.end, row.wait, held_up[row.train].get(len(own), 0)])
+    return rows
+
+
+def _held_up(layout: Layout, train: int) -> dict[int, float]:
+    return {position: hold_up.duration for position, hold_up in hold_ups(layout.routes[train]).items()}
+
+
 def _piece(piece: Path) -> dict[str, Any]:
     times, distances = ([round(value, 2) for value in values] for values in zip(*piece.points, strict=True))
     return {"direction": "up" if piece.runs_up else "down", "x": times, "y": distances}
 
 
-def _stops(piece: Path) -> dict[str, Any]:
-    return {
-        "visits": [[visit.track, visit.start, visit.end, visit.wait] for visit in piece.visits],
-        "waits": [[round(start, 2), round(end, 2), round(y, 2)] for (start, y), (end, _) in piece.waits],
-    }
+def _strokes(piece: Path) -> list[list[float]]:
+    return [[round(start, 2), round(end, 2), round(y, 2)] for (start, y), (end, _) in piece.hold_ups]
 
 
 def _clock(clock: Clock, layout: Layout) -> dict[str, Any]:
-    """Describe a clock by its first day, and by each time from which it reckons from another midnight."""
-    first, last = min(0, round(layout.window[0])), round(max(layout.last_time, layout.window[1]))
-    midnights = [[first, ticks.midnight_at(clock, first)]]
+    """Describe a clock by its first day, and by periods with a midnight and a written UTC offset each."""
+    written = time_format(clock)
+
+    def state(time: int) -> tuple[int, str]:
+        offset = re.fullmatch(r".* \d\d:\d\d:\d\d(.*)", written(time))
+        return ticks.midnight_at(clock, time), offset[1] if offset else ""
+
+    ends = [0, *layout.window, *layout.whole]
+    first, last = round(min(ends)), round(max(ends))
+    periods = [(first, state(first))]
     step = max(ticks.DAY, (last - first) // 1000)
-    for start in range(first, last, step):
-        before = midnights[-1][1]
-        if ticks.midnight_at(clock, start + step) != before:  # summer time begins or ends
-            times = range(start, start + step + 1)
-            at = bisect_left(times, True, key=lambda time: ticks.midnight_at(clock, time) != before)
-            midnights.append([times[at], ticks.midnight_at(clock, times[at])])
+    for end in range(first + step, last + step, step):
+        while state(end) != periods[-1][1]:  # summer time begins or ends
+            times = range(max(end - step, periods[-1][0]), end + 1)
+            change = times[bisect_left(times, True, key=lambda time: state(time) != periods[-1][1])]
+            periods.append((change, state(change)))
     origin = readings(clock)(0)
     day = (
         datetime(origin.year, origin.month, origin.day, tzinfo=UTC) if isinstance(origin, datetime) else None
     )
-    return {"day": day and day.timestamp(), "midnights": midnights, "steps": ticks.CLOCK_STEPS}
+    return {
+        "day": day and day.timestamp(),
+        "periods": [{"from": start, "midnight": at, "offset": offset} for start, (at, offset) in periods],
+        "steps": ticks.CLOCK_STEPS,
+    }

@@ -45,7 +45,7 @@ def plot_time_distance(
     problem, solution
         A problem and a schedule of it, or a `Result` that has one.
     window
-        The first and last time to show. The default leaves out a long end in which trains run alone.
+        The first and last time to show. The default leaves out a long start or end in which trains are alone.
     trains
         The trains to show, by index or name. The default is all.
     order
@@ -125,16 +125,16 @@ def _draw_trains(ax: Axes, notes: Notes, problem: Problem, paths: Visible, highl
             style = bold if train in prominent else faint
             ax.plot(*np.transpose(points), color=_colour(piece), label=f"train {train}", **style)
     if len(prominent) <= canvas.MOST_NAMED_TRAINS:
-        waits = [wait for path in prominent.values() for piece, _ in path for wait in piece.waits]
+        strokes = [stroke for path in prominent.values() for piece, _ in path for stroke in piece.hold_ups]
         ax.add_collection(
-            LineCollection(waits, colors=canvas.YELLOW, linewidths=4 * width, zorder=1.5), autolim=False
+            LineCollection(strokes, colors=canvas.YELLOW, linewidths=4 * width, zorder=1.5), autolim=False
         )
+        notes.strokes = strokes
         named = prominent | paths if len(paths) <= canvas.MOST_NAMED_TRAINS else prominent
+        short = canvas.abbreviations(map(problem.train_name, named), 16 if canvas.is_narrow(ax) else 28)
         for train, path in named.items():
-            longest = max((points for _, points in path), key=len)
-            notes.add_on_path(
-                problem.train_name(train), longest, "black" if train in prominent else canvas.GREY
-            )
+            name, longest = problem.train_name(train), max((points for _, points in path), key=len)
+            notes.add_on_path(short.get(name, name), longest, "black" if train in prominent else canvas.GREY)
 
 
 def _draw_old_plan(ax: Axes, paths: Visible, highlighted: list[int]) -> None:

@@ -8,8 +8,8 @@ one comes by, are squeezed. A closed track gets room for its hatching.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from itertools import dropwhile, pairwise
+from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -50,27 +50,51 @@ class Band:
         return self.lane(track) - half, self.lane(track) + half
 
 
+class HoldUp(NamedTuple):
+    """The last part of a wait, in which the train's next operation could have started.
+
+    ``since`` is the start of the operation in which it waits.
+    """
+
+    since: float
+    start: float
+    end: float
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+def hold_ups(route: list[Step]) -> dict[int, HoldUp]:
+    """Return where a train is held up, by the position of the step. -1 is the time before its entry."""
+    found = {}
+    if route and route[0].operation.resources:  # only then can anything be in the way of the entry
+        earliest = route[0].operation.start_lb
+        found[-1] = HoldUp(earliest, earliest, route[0].start)
+    for position, (step, following) in enumerate(pairwise(route)):
+        ready = max(step.start + step.operation.min_duration, following.operation.start_lb)
+        found[position] = HoldUp(step.start, ready, following.start)
+    return {position: hold_up for position, hold_up in found.items() if hold_up.duration > 0}
+
+
 @dataclass
 class Visit:
-    """A train's time in one place."""
+    """A train's time in one place. It may be held up ``inside``, or ``outside`` on no track just before."""
 
     band: Band
     track: str
     start: float
     end: float
     min_duration: int = 0
-    wait: float = 0
+    inside: list[HoldUp] = field(default_factory=list)
+    outside: list[HoldUp] = field(default_factory=list)
 
 
 class Path(NamedTuple):
-    """A train's way over one line, with four points for each visit: in, stop, go on and out.
-
-    ``waits`` are the ends of the stretches in which it is held up.
-    """
+    """A train's way over one line. ``hold_ups`` are the ends of the stretches in which it is held up."""
 
     points: list[Point]
-    waits: list[tuple[Point, Point]]
-    visits: list[Visit]
+    hold_ups: list[tuple[Point, Point]]
 
     @property
     def runs_up(self) -> bool:
@@ -117,7 +141,8 @@ class TrackPlan:
         """Return a train's path, in a piece for each line that it runs on."""
         pieces: list[list[Visit]] = []
         held: set[str] = set()
-        visit = None
+        visit, held_up = None, hold_ups(route)
+        outside = [held_up[-1]] if -1 in held_up else []
         for position, (_, operation, start, end) in enumerate(route):
             names = self._on_plan(operation)
             acquired = sorted(set(names) - held, key=lambda name: (self.band_of[name].low, name))
@@ -129,17 +154,16 @@ class TrackPlan:
                 band = self.band_of[track]
                 if not pieces or pieces[-1][-1].band.line != band.line:
                     pieces.append([])
-                visit = Visit(band, track, start, start)
+                visit = Visit(band, track, start, start, outside=outside)
                 pieces[-1].append(visit)
+            hold_up = [held_up[position]] if position in held_up else []
+            outside = [] if operation.resources else outside + hold_up
             if not names:
                 visit = None
             elif visit is not None:
                 visit.end = end if end < math.inf else start + operation.min_duration
                 visit.min_duration += operation.min_duration
-                if end < math.inf:
-                    visit.wait += end - max(
-                        start + operation.min_duration, route[position + 1].operation.start_lb
-                    )
+                visit.inside += hold_up
         return [_trace(_tidied(piece)) for piece in pieces]
 
     def _on_plan(self, operation: Operation) -> list[str]:
@@ -170,11 +194,13 @@ def _tidied(visits: list[Visit]) -> list[Visit]:
     """
     kept: list[Visit] = []
     passed: set[float] = set()
-    for visit in list(dropwhile(lambda visit: visit.start == visit.end, visits)) or visits[-1:]:
+    first = next((k for k, visit in enumerate(visits) if visit.start < visit.end), len(visits) - 1)
+    visits[first].outside = [hold_up for visit in visits[: first + 1] for hold_up in visit.outside]
+    for visit in visits[first:]:
         if kept and visit.band.low not in passed and min(passed) < visit.band.low < max(passed):
             kept[-1].end = visit.end
             kept[-1].min_duration += visit.min_duration
-            kept[-1].wait += visit.wait
+            kept[-1].inside += visit.outside + visit.inside
         else:
             kept.append(visit)
             passed.add(visit.band.low)
@@ -185,7 +211,7 @@ def _trace(visits: list[Visit]) -> Path:
     """Run through each place at full speed, and stand on the track, or at the signal at its end."""
     onward = [after.band.low >= before.band.low for before, after in pairwise(visits)] or [True]
     points: list[Point] = []
-    waits = []
+    strokes = []
     for index, visit in enumerate(visits):
         band = visit.band
         near = band.low if onward[max(index - 1, 0)] else band.high
@@ -195,14 +221,21 @@ def _trace(visits: list[Visit]) -> Path:
             far = following.low if onward[index] else following.high
         stretch = abs(far - near) / (band.high - band.low)  # above 1 beside a way that has more places
         stand, running = far, min(visit.min_duration, visit.end - visit.start)  # an old plan may be faster
-        if len(band.tracks) > 1:  # the minimum duration may include a stop
+        if len(band.tracks) > 1 or near == far:  # the minimum duration may include a stop, or a turn
             stand, running = band.lane(visit.track), min(running, 2 * band.passing_time * max(1, stretch))
         share = abs(stand - near) / (abs(stand - near) + abs(far - stand) or 1)
         arrival, departure = visit.start + running * share, visit.end - running * (1 - share)
+        if visit.inside:  # it stands during each of the operations in which it is held up
+            arrival = min(arrival, visit.inside[0].start)
+            departure = max(departure, visit.inside[-1].since + visit.inside[-1].duration)
+        if visit.outside:
+            points.append((visit.outside[0].start, near))
         points += [(visit.start, near), (arrival, stand), (departure, stand), (visit.end, far)]
-        if visit.wait > 0:
-            waits.append(((max(arrival, departure - visit.wait), stand), (departure, stand)))
-    return Path(points, waits, visits)
+        strokes += [((hold_up.start, near), (hold_up.end, near)) for hold_up in visit.outside]
+        for hold_up in visit.inside:
+            end = min(hold_up.end, departure)
+            strokes.append(((end - hold_up.duration, stand), (end, stand)))
+    return Path(points, strokes)
 
 
 def _visitors(lines: list[Line], trains: Iterable[Iterable[Operation]]) -> Counter[tuple[int, int]]:

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from typing import NamedTuple
 
 import pytest
 from selenium import webdriver
@@ -30,6 +31,21 @@ _PIXEL_OF = """
 """
 
 
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def overlaps(self, other):
+        return (
+            self.left < other.right
+            and other.left < self.right
+            and self.top < other.bottom
+            and other.top < self.bottom
+        )
+
+
 def start():
     """Return a browser, or skip the test. With $LBBD_NEEDS_BROWSER, as in CI, it fails instead."""
     browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
@@ -52,7 +68,13 @@ class Browser:
     def __init__(self, driver):
         self.driver, self.run = driver, driver.execute_script
 
-    def open(self, path, in_frame=False):
+    def resize(self, width, height=680):
+        """Set the size of the page itself, which may be less than a window can have."""
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    def open(self, path, in_frame=False, width=1500):
+        self.resize(width)
         self.driver.get_log("performance")  # forget the requests for earlier pages
         self.driver.get(path.as_uri())
         if in_frame:
@@ -70,6 +92,16 @@ class Browser:
             "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector
         )
 
+    def boxes(self, selector):
+        """Return the left, top, right and bottom of some elements, in pixels."""
+        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.getBoundingClientRect())"
+        return [Box(*(box[side] for side in Box._fields)) for box in self.run(script, selector)]
+
+    def tooltip_at(self, time, distance):
+        self.point_at(time, distance).perform()
+        assert self.find("#tooltip").is_displayed()
+        return self.texts("#tooltip div")
+
     def times_in_view(self):
         return self.run("return document.getElementById('diagram').layout.xaxis.range")
 
@@ -83,6 +115,16 @@ class Browser:
         actions = ActionChains(self.driver, duration=0)
         actions.w3c_actions.pointer_action.move_to_location(*self.run(_PIXEL_OF, time, distance))
         return actions
+
+    def double_click_at(self, time, distance, between=lambda: None):
+        """The clicks are stamped 0.2 s apart, however slow the machine is."""
+        x, y = self.run(_PIXEL_OF, time, distance)
+        now = self.run("return Date.now() / 1000")
+        for count, then in ((1, between), (2, lambda: None)):
+            click = {"x": x, "y": y, "button": "left", "clickCount": count, "timestamp": now + 0.2 * count}
+            for kind in ("mousePressed", "mouseReleased"):
+                self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", click | {"type": kind})
+            then()
 
     def zoom_in_at(self, time, distance):
         """Turn the wheel by one notch."""

@@ -15,27 +15,23 @@ const tracks = new Map(
   ),
 );
 const LINE_HEIGHT = 14; // in pixels
-const REACH = 7; // how many pixels the pointer may be from a train
-const longest = Math.max(0, ...data.labels.map(([, text]) => text.length));
-const MARGIN = { l: 24 + 6.5 * Math.min(Math.max(longest, 6), 28), r: 14, t: 28, b: 52 };
-const HOME = { x: data.window, y: [-0.02, 1.02].map((share) => share * (places.at(-1)?.high ?? 1)) };
+const ALL_PLACES = [-0.02, 1.02].map((share) => share * (places.at(-1)?.high ?? 1));
 let selected = data.highlighted.map((index) => byIndex.get(index));
 
 // Plotly reads its texts as markup.
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-const midnightAt = (time) => (clock.midnights.findLast(([from]) => from <= time) ?? clock.midnights[0])[1];
+const periodAt = (time) => clock.periods.findLast(({ from }) => from <= time) ?? clock.periods[0];
 
+// As time_format in Python: a time that the clock shows twice has its UTC offset.
 function written(time, withSeconds = true, withDate = true) {
   if (!clock) return String(Math.round(time));
-  const seconds = Math.round(time) - midnightAt(time);
+  const { midnight, offset } = periodAt(Math.round(time));
+  const seconds = Math.round(time) - midnight;
   const end = withSeconds ? undefined : -3;
   if (clock.day !== null) {
-    return new Date(1000 * (clock.day + seconds))
-      .toISOString()
-      .slice(withDate ? 0 : 11, 19)
-      .replace("T", " ")
-      .slice(0, end);
+    const moment = new Date(1000 * (clock.day + seconds)).toISOString().replace("T", " ");
+    return moment.slice(withDate ? 0 : 11, 19).slice(0, end) + offset;
   }
   const whole = Math.abs(seconds);
   const parts = [whole / 3600, (whole / 60) % 60, whole % 60];

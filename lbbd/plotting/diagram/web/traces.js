@@ -27,6 +27,7 @@ const waitedFor = () =>
     .map((index) => byIndex.get(index))
     .filter((train) => train && !selected.includes(train));
 const prominent = () => (selected.length ? [...selected, ...waitedFor()] : data.trains);
+const holdUps = () => prominent().flatMap((train) => train.path.flatMap((piece) => piece.holdUps));
 
 function byDirection(name, pieces, width, opacity = 1, dash = "solid") {
   return ["up", "down"].map((direction) =>
@@ -39,8 +40,8 @@ function byDirection(name, pieces, width, opacity = 1, dash = "solid") {
 }
 
 function traces() {
-  const reach = 20 * (HOME.x[1] - HOME.x[0]);
-  const [first, last] = [HOME.x[0] - reach, HOME.x[1] + reach];
+  const [early, late] = [Math.min(data.window[0], data.whole[0]), Math.max(data.window[1], data.whole[1])];
+  const [first, last] = [early - 20 * (late - early), late + 20 * (late - early)];
   const rules = places
     .slice(1)
     .flatMap((above, k) => (above.line === places[k].line ? [] : [(places[k].high + above.low) / 2]));
@@ -50,9 +51,7 @@ function traces() {
   const paths = (trains) => trains.flatMap((train) => train.path);
   const others = waitedFor();
   const width = data.trains.length > data.mostNamedTrains ? 1 : 1.7;
-  const waits = paths(prominent())
-    .flatMap((piece) => piece.waits)
-    .map(([from, to, y]) => ({ x: [from, to], y: [y, y] }));
+  const strokes = holdUps().map(([from, to, y]) => ({ x: [from, to], y: [y, y] }));
   const oldPaths = (selected.length ? selected : data.trains).flatMap((train) => train.oldPath);
   return [
     boxes(
@@ -67,7 +66,7 @@ function traces() {
       { line: { color: "black", width: 1 } },
     ),
     ...(selected.length ? byDirection("faint", paths(data.trains), 1, 0.22) : []),
-    lines("waits", waits, { line: { color: colours.wait, width: selected.length ? 7 : 3.5 * width } }),
+    lines("hold-ups", strokes, { line: { color: colours.heldUp, width: selected.length ? 7 : 3.5 * width } }),
     boxes(
       "closures",
       data.closures.map((c) => box(c.start, c.end, tracks.get(c.resource))),
@@ -91,7 +90,8 @@ function blockingTimes({ x: [first, last], y: [bottom, top] }) {
       const trains = prominent().filter((train) => train.path[0]?.direction === direction);
       const path = trains
         .flatMap((train) => train.blocks)
-        .map(([track, start, free]) => {
+        .map(([track, start, end]) => {
+          const free = end ?? late; // an exit holds its track for good
           const { low, high } = tracks.get(track);
           const isNear = start < late && early < free && low < above && below < high;
           return isNear ? `M${start},${low.toFixed(2)}H${free}V${high.toFixed(2)}H${start}Z` : "";
