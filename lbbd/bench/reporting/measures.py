@@ -22,6 +22,16 @@ def _mean(column: str, scale: float = 1) -> Measure:
     return Measure(lambda runs: scale * runs[column].astype(float).mean(), column)
 
 
+def _worst_instance(column: str) -> Measure:
+    """Name the instance with the largest value in a column, if any is above 0."""
+
+    def name(runs: pd.DataFrame) -> str | None:
+        values = runs[column].astype(float)
+        return str(runs["instance"][values.idxmax()]) if (values > 0).any() else None
+
+    return Measure(name)
+
+
 def _best_bound(runs: pd.DataFrame) -> Any:
     """A bound under ``fixed`` is none of the instance."""
     return runs["bound"][~runs["restricted"]].max() if "restricted" in runs else runs["bound"].max()
@@ -35,12 +45,14 @@ MEASURES = {
     "proven": Measure(lambda runs: int(runs["proven"].sum())),
     "mean gap (%)": _mean("gap", 100),
     "worst gap (%)": Measure(lambda runs: 100 * runs["gap"].max(), "gap"),
+    "worst gap on": _worst_instance("gap"),
     "bound (%)": _mean("bound_ratio", 100),
     "first schedule (s)": _mean("first_schedule"),
     "proof (s)": Measure(lambda runs: shifted_geometric_mean(runs["proof_time"]), "proof_time"),
     "mean (s)": _mean("runtime"),
     "total (s)": Measure(lambda runs: float(runs["runtime"].sum()), "runtime"),
     "worst (s)": Measure(lambda runs: float(runs["runtime"].max()), "runtime"),
+    "worst time on": _worst_instance("runtime"),
     "primal integral": _mean("primal_integral"),
     "points": Measure(lambda runs: runs.groupby("instance")["points"].mean().sum()),
     "peak MB": Measure(lambda runs: runs["peak_memory_mb"].max()),
@@ -54,8 +66,8 @@ OF_ONE_INSTANCE = {
 """Costs, which stay exact integers, and mean nothing across instances."""
 
 _WORK = ["candidates", "cuts", "nodes"]
-_QUALITY = ["scheduled", "at best", "proven", "mean gap (%)", "worst gap (%)", "bound (%)"]
-_TIMES = ["first schedule (s)", "proof (s)", "total (s)", "worst (s)", "primal integral"]
+_QUALITY = ["scheduled", "at best", "proven", "mean gap (%)", "worst gap (%)", "worst gap on", "bound (%)"]
+_TIMES = ["first schedule (s)", "proof (s)", "total (s)", "worst (s)", "worst time on", "primal integral"]
 _COSTS = ["best known", "best", "mean gap (%)", "bound", "best bound"]
 
 

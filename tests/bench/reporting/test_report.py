@@ -5,6 +5,7 @@ import pytest
 from lbbd.bench import export_charts, export_tables, load_results, write_report
 from lbbd.model import InputError
 from tests.bench.helpers import row, write_rows
+from tests.plotting.diagram import browser as chromium
 
 
 class Page(HTMLParser):
@@ -29,6 +30,23 @@ def test_the_page_is_self_contained_and_names_stay_text(tmp_path):
     page = Page(tmp_path / "report.html")
     assert "script" not in page.tags and name in page.texts
     assert len(page.links) == 5 and all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
+
+
+def test_a_wide_screen_shows_each_table_whole(tmp_path):
+    counts = {"work": 676_484_538, "nodes": 1_234_567, "candidates": 123_456, "cuts": {"path": 123_456}}
+    rows = [
+        row("closure_nor1_critical_0_2h", setting, objective=cost, runtime=3600.5, statistics=counts)
+        for setting, cost in (("clauses_without_prices_or_search", 100), ("default", 123))
+    ]
+    write_report(load_results(write_rows(tmp_path, rows)), tmp_path / "report.html")
+    browser = chromium.start()
+    with browser.driver:
+        browser.resize(1920)
+        browser.driver.get((tmp_path / "report.html").as_uri())
+        browser.find("summary").click()
+        frames, tables = browser.boxes(".scroll"), browser.boxes("table")
+    assert len(tables) == 4 and tables[0].right > 1400
+    assert all(table.right <= frame.right + 1 <= 1920 for table, frame in zip(tables, frames, strict=True))
 
 
 def test_the_page_credits_only_what_ran(tmp_path):

@@ -69,3 +69,16 @@ def test_a_mean_that_lacks_an_instance_or_a_seed_is_marked(tmp_path):
     tables = summarise(load_results(write_rows(tmp_path, rows)), columns=["runs", "mean gap (%)"])
     assert list(tables["settings"]["over fewer runs"]) == ["", *["mean gap (%)"] * 3]
     assert list(tables["side_by_side"]["over fewer runs"]) == ["", "unlucky", ""]
+
+
+def test_the_worst_figures_name_their_instances(tmp_path):
+    rows = [
+        row("line_1", runtime=9),
+        row("line_2"),
+        row("line_1", "b"),
+        row("line_2", "b", objective=120, runtime=4),
+    ]
+    tables = summarise(load_results(write_rows(tmp_path, rows)))
+    for name in ("settings", "families"):
+        assert list(tables[name]["worst time on"]) == ["line_1", "line_2"]
+        assert list(tables[name]["worst gap on"].fillna("")) == ["", "line_2"]
