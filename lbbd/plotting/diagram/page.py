@@ -45,9 +45,8 @@ class Page:
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles and scripts apart from the notebook's.
         source = self.html.replace("&", "&amp;").replace('"', "&quot;")
-        return (
-            f'<iframe srcdoc="{source}" style="width: 100%; height: 720px; border: 1px solid #ccc"></iframe>'
-        )
+        style = "box-sizing: border-box; width: 100%; height: 640px; border: 1px solid #ccc"
+        return f'<iframe srcdoc="{source}" style="{style}"></iframe>'
 
 
 def interactive_diagram(

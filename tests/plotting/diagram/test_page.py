@@ -169,6 +169,8 @@ def test_a_search_takes_a_whole_name_first_and_zooms_to_it(browser, tmp_path):
     for text, train in {"re 1": 3, "RE 1 ": 3, "re10": 2, "zurich": 1, "ile-de": 4, "STOREN": 5}.items():
         assert finds(train, Keys.ESCAPE, text), text
     assert finds(5)  # Enter on the name that is there
+    browser.find("#selection button + button").click()  # Show all trains
+    browser.until(lambda: browser.times_in_view() == data["whole"])
     box.send_keys(Keys.ESCAPE, "RE 2", Keys.ENTER)
     assert box.get_property("validationMessage") == "No train has this name."
 

@@ -12,7 +12,7 @@ function explain() {
   for (const train of selected) {
     add(panel, "h2", train.explanation[0][0]);
     add(panel, "button", "Zoom to it", () => zoomTo(train));
-    add(panel, "button", "Show all trains", () => select([]));
+    add(panel, "button", "Show all trains", () => select([]).then(showAll));
     const [[, parts], ...roots] = train.explanation;
     for (const [heading, sentences] of [...roots, ...(parts.length ? [["On its way:", parts]] : [])]) {
       add(panel, "h2", heading);
