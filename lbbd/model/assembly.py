@@ -24,7 +24,15 @@ class Correspondence(NamedTuple):
 
 @dataclass(eq=False)
 class Node:
-    """An operation under construction. ``reach`` is the rank of the last section entered or skipped."""
+    """An operation under construction.
+
+    Attributes
+    ----------
+    reach
+        The rank of the last section entered or skipped.
+    bound_for
+        The section that must come next, if the operation only marks that choice and enters nothing.
+    """
 
     reach: float
     cover: Cover = ()
@@ -33,6 +41,7 @@ class Node:
     start_ub: int | None = None
     costs: list[Cost] = field(default_factory=list)
     successors: list["Node"] = field(default_factory=list)
+    bound_for: Section | None = None
 
 
 class Assembly:
@@ -44,11 +53,13 @@ class Assembly:
         self._feeds = [link for link in links if link.arrival in self._rank]
         self._awaits = [link for link in links if link.departure in self._rank]
         self._jumps: dict[Section | None, list[Node]] = {}  # shortcuts, by where they resume
+        self._uncertain_arrivals: set[Section] = set()  # those that a shortcut can skip
         self.nodes: list[Node] = []
 
-        ends = self._entry(plans[0][0])
-        for plan, turnaround in plans:
+        ends, turnaround = self._entry(plans[0][0]), 0
+        for plan, next_turnaround in plans:
             ends = [self._journey(plan, ends, turnaround)]
+            turnaround = next_turnaround
         if cancelled := self._jumps.pop(None, []):
             # An exit of its own, so that a cancelled train does not pay for a late arrival.
             self._add(Node(math.inf), ends + cancelled)
@@ -84,24 +95,33 @@ class Assembly:
         return [self._add(Node(-1, start_lb=plan._start, start_ub=plan._start), [])]
 
     def _journey(self, plan: TrainPlan, ends: list[Node], turnaround: int) -> Node:
-        """Add a plan's sections, and return the operation that starts when it leaves the last."""
+        """Add a plan's sections after a turnaround, and return the operation that follows the last."""
         if not plan._sections:
             raise InputError(f"train {plan.name!r}: has no sections")
         self._branch(plan, None, ends)
+        if turnaround:
+            ends = [self._turn_around(ends[0], turnaround)]
         for section in plan._sections:
-            ends = self._section(section, ends + self._jumps.pop(section, []))
+            ends = self._section(section, ends, self._jumps.pop(section, []))
             self._branch(plan, section, ends)
         costs = [cost for cost in plan._costs if cost.at is None]
-        return self._add(Node(ends[0].reach, min_duration=turnaround, costs=costs), ends)
+        return self._add(Node(ends[0].reach, costs=costs), ends)
 
-    def _section(self, section: Section, ends: list[Node]) -> list[Node]:
+    def _turn_around(self, end: Node, turnaround: int) -> Node:
+        """Return the operation that lasts for the turnaround after a journey's end."""
+        if end.successors and self._feeds:  # the next train may be cancelled, and nobody then waits for this
+            end = self._add(Node(end.reach), [end])
+        end.min_duration = turnaround
+        return end
+
+    def _section(self, section: Section, ends: list[Node], short_turns: list[Node]) -> list[Node]:
         """Add one operation for each way in which the train can lie with its head in the section."""
-        plan = section.train
+        plan, ends = section.train, self._approach(section, ends + short_turns)
         start_lb, start_ub = section.earliest, section.latest
-        if section.position == 0:
+        if section.position == 0 or short_turns:
             start_lb = max(start_lb, plan._start)
-            if plan._running:
-                start_ub = plan._start if start_ub is None else min(start_ub, plan._start)
+        if section.position == 0 and plan._running:
+            start_ub = plan._start if start_ub is None else min(start_ub, plan._start)
         predecessors: dict[Cover, list[Node]] = {}
         for track in section.durations:
             for end in ends or [Node(-1)]:
@@ -113,6 +133,17 @@ class Assembly:
             self._add(Node(rank, cover, section.durations[cover[0][1]], start_lb, start_ub, costs), before)
             for cover, before in predecessors.items()
         ]
+
+    def _approach(self, section: Section, ends: list[Node]) -> list[Node]:
+        """Return the operations from which the train enters a section.
+
+        A transfer time is a release time, which runs whichever way the train goes on. So a feeder that can
+        skip its arrival gets operations that lead nowhere else, and only these have that release time.
+        """
+        if not (self._jumps and any(link.arrival is section and link.transfer_time for link in self._feeds)):
+            return ends
+        self._uncertain_arrivals.add(section)
+        return [self._add(Node(end.reach, end.cover, bound_for=section), [end]) for end in ends]
 
     def _branch(self, plan: TrainPlan, after: Section | None, ends: list[Node]) -> None:
         for shortcut in plan._shortcuts:
@@ -144,7 +175,8 @@ class Assembly:
         ]
         for link in self._feeds:
             if node.reach < self._rank[link.arrival]:
-                uses.append(ResourceUse(link.resource, link.transfer_time))
+                will_arrive = link.arrival is node.bound_for or link.arrival not in self._uncertain_arrivals
+                uses.append(ResourceUse(link.resource, link.transfer_time if will_arrive else 0))
         for link in self._awaits:
             if node.cover and node.cover[0][0] is link.departure:
                 # The release time keeps it from slipping through at time 0, ahead of the feeder's entry.

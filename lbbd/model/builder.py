@@ -47,7 +47,7 @@ class Builder:
         name
             A name that no other train has.
         start
-            The earliest time at which it enters its first section. Until then it blocks nothing.
+            The earliest time at which it enters a section. Until then it blocks nothing.
         running
             Whether it is in its first section at ``start`` already, and so cannot be held back.
             Give that section the duration that remains.
@@ -76,7 +76,8 @@ class Builder:
     def correspondence(self, arrival: Section, departure: Section, *, transfer_time: int = 0) -> None:
         """Keep a train out of ``departure`` until ``transfer_time`` after another has entered ``arrival``.
 
-        A feeder that is cancelled, or turns short of ``arrival``, is waited for only until then.
+        A feeder that is cancelled, or turns short of ``arrival``, is waited for only until then, and with
+        no transfer time.
         """
         if not (isinstance(arrival, Section) and isinstance(departure, Section)):
             raise InputError("arrival and departure must be what section() returned")
@@ -100,7 +101,9 @@ class Builder:
         verify(_problem(assemblies), solution)
         timetable: dict[str, list[tuple[str, int]]] = {name: [] for name in self._plans}
         for time, train, operation in solution.events:
-            for section, track in assemblies[train].nodes[operation].cover[:1]:
+            node = assemblies[train].nodes[operation]
+            if node.cover and not node.bound_for:
+                section, track = node.cover[0]
                 timetable[section.train.name].append((track, time))
         return timetable
 

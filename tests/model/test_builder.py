@@ -122,11 +122,33 @@ def test_correspondence(builder, running, duration):
     assert cost(builder) == 7 + 20 + 4 + duration
 
 
-def test_nobody_waits_for_a_cancelled_feeder(builder):
+@pytest.mark.parametrize(("after", "expected"), [(None, 50), ("depot", 50), ("line", 50 + 5010 - 60)])
+def test_a_cancelled_feeder_is_waited_for_only_until_then(builder, after, expected):
+    feeder, onward = builder.train("feeder"), builder.train("onward")
+    sections = {"depot": feeder.section("depot", 10), "line": feeder.section("line", 5000)}
+    arrival = feeder.section("platform 1", 60)
+    feeder.cancellation(50, after=sections.get(after))
+    feeder.delay_cost(due=0)
+    onward.section("platform 2", 60)
+    departure = onward.section("branch", 100)
+    onward.delay_cost(due=160)
+    builder.correspondence(arrival, departure, transfer_time=600)
+    assert cost(builder) == expected
+
+
+def test_nobody_waits_for_the_turnaround_of_a_cancelled_feeder(builder):
     feeder, arrival, departure = feeder_and_connection(builder)
-    builder.correspondence(arrival, departure)
+    builder.correspondence(arrival, departure, transfer_time=4)
+    builder.rolling_stock(simple(builder, "before", "yard", 3, rate=0), feeder, turnaround=100)
     feeder.cancellation(6)
-    assert cost(builder) == 6 + 10
+    assert cost(builder) == 6 + (3 + 10)
+
+
+def test_a_short_turn_does_not_start_a_train_early(builder):
+    out, back = builder.train("out"), simple(builder, "back", "outer", 10, start=100)
+    out.short_turn(1, after=out.section("inner", 10), resume=back.section("inner", 10))
+    builder.rolling_stock(out, back)
+    assert cost(builder) == 1 + 100 + 10
 
 
 def test_two_trains_wait_for_each_other(builder):
