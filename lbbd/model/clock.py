@@ -28,7 +28,15 @@ _DAY = timedelta(days=1)
 _NUMBER = re.compile(r"-?\d{1,20}")
 _TIME_OF_DAY = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 _WITH_ZONE = re.compile(r"(.*[\dZ])(?: +|\[)([A-Za-z][\w/+-]+)\]?")
-_DATE_WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d[+-]")  # `fromisoformat` takes the offset for a time of day
+# `fromisoformat` misreads other forms: 06.30 as 0.3 s past six, 06-15 as six with an offset, and an offset
+# after a date as a time of day.
+_DATE_AND_TIME = re.compile(
+    r"""\d{4}-?(\d\d-?\d\d|W\d\d(-?\d)?)
+    ([^\d+-] \d\d(?!-\d\d$) (:?\d\d (:?\d\d ([.,]\d+)?)?)?
+    (\ ?(Z|[+-]\d\d(:?[0-5]\d){0,2}))?)?""",
+    re.VERBOSE,
+)
+_HOURS_AND_MINUTES = re.compile(r"0\d[0-5]\d([0-5]\d)?|\d\d?[.,][0-5]\d")
 
 
 def has_clock(clock: Clock) -> bool:
@@ -80,7 +88,7 @@ def read_time(
     InputError
         If it is no time, or could be either of two. The message says how to write it.
     """
-    if isinstance(written, str) and _NUMBER.fullmatch(written):
+    if isinstance(written, str) and _NUMBER.fullmatch(written) and not may_be_time_of_day(written, clock):
         return int(written)
     origin, reading = _origin(clock) or timedelta(), _parsed(written)
     if reading is None:
@@ -93,6 +101,12 @@ def read_time(
         return _time_of(origin, reading)
     except OverflowError:
         raise InputError(f"{show(str(written))} is beyond the calendar") from None
+
+
+def may_be_time_of_day(number: str, clock: Clock) -> bool:
+    """Tell whether a number may mean hours and minutes: 06.30 always, and 0630 or 18.30 on a clock."""
+    is_padded_decimal = number.startswith("0") and not number.isdecimal() and len(number) == len("06.30")
+    return bool(_HOURS_AND_MINUTES.fullmatch(number)) and (is_padded_decimal or has_clock(clock))
 
 
 def read_span(
@@ -146,13 +160,19 @@ def _parsed(written: ClockTime) -> Reading | None:
                 _instants(moment.replace(tzinfo=None), moment.tzinfo)  # refuses one that the clock skips
             return moment
         if match := _WITH_ZONE.fullmatch(written):
-            moment, zone = datetime.fromisoformat(match[1]), _zone(match[2])
+            moment, zone = _date_and_time(match[1]), _zone(match[2])
             return (moment if moment.tzinfo else _instant(moment, zone, f" {match[2]}")).astimezone(zone)
-        return None if _DATE_WITH_OFFSET.match(written) else datetime.fromisoformat(written)
+        return _date_and_time(written)
     except InputError:
         raise
     except (ValueError, OverflowError):
         return None
+
+
+def _date_and_time(written: str) -> datetime:
+    if not _DATE_AND_TIME.fullmatch(written):
+        raise ValueError(written)
+    return datetime.fromisoformat(written)
 
 
 def _zone(name: str) -> tzinfo:

@@ -189,8 +189,12 @@ class TrainPlan:
 
     def _off_the_clock(self, value: Any, argument: str, after: int, earliest: int) -> Any:
         """Return the time for a clock time, and anything else as it is. ``"0630"`` is not a clock time."""
-        if not isinstance(value, ClockTime) or (isinstance(value, str) and ":" not in value):
+        if not isinstance(value, ClockTime):
             return value
+        if isinstance(value, str) and ":" not in value:
+            raise self._error(
+                f"{argument}: {mismatch('a whole number', value)}; write a clock time like 06:30"
+            )
         if self._clock is None:
             advice = "say what the clock shows at time 0, as in Builder(clock='06:00')"
             raise self._error(f"{argument}: {show(str(value))} is a clock time; {advice}")

@@ -121,3 +121,46 @@ def test_times_that_no_clock_has():
         read_time("soon")
     with pytest.raises(InputError, match="a date needs a clock with a date"):
         read_time("2025-03-01 06:30", "06:00")
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "2025-03-01 06.30",
+        "2025-03-01 06,30",
+        "2025-03-01T06.30 Europe/Oslo",
+        "2025-03-01 06:30.15",
+        "2025-03-01 0630.5",
+        "2025-03-01 06-15",
+        "2025-03-01 06:30:15:20",
+        "2025-03-01 06301500",
+        "2025-03-01 06:30+01.30",
+        "2025-03-01 06:30+01:75",
+        "2025-03-01+01:00 Europe/Oslo",
+        "20250301+0100",
+        "06.30",
+        "0630",
+    ],
+)
+def test_a_time_that_could_be_misread_is_refused_with_the_way_to_write_it(written):
+    with pytest.raises(InputError, match="like '06:30', '2025-03-01 06:30'"):
+        time_format(written)
+    with pytest.raises(InputError, match="a time like 06:30"):
+        read_time(written, "2025-03-01 00:00 Europe/Oslo")
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "2025-03-01T06:30",
+        "2025-03-01_06:30:00",
+        "20250301T0630",
+        "2025-W09-6 06:30",
+        "2025-03-01T05:30:00.000Z",
+        "2025-03-01 06:30:00 +0100",
+        "2025-03-01T00-05:30",
+        "23400",
+    ],
+)
+def test_other_standard_forms_of_a_time(written):
+    assert read_time(written, "2025-03-01 00:00 Europe/Oslo") == 6 * 3600 + 30 * 60
