@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from lbbd.model import Problem, Solution
+from lbbd.model import Problem
 from lbbd.model.clock import Clock, has_clock, time_format
+from lbbd.model.solution import SolutionOrResult
 from lbbd.model.timetable import timetable
 from lbbd.structure.closures import closures
 
@@ -20,7 +21,7 @@ _COLUMNS = {
 }
 
 
-def schedule_frame(problem: Problem, solution: Solution, *, clock: Clock = None) -> pd.DataFrame:
+def schedule_frame(problem: Problem, solution: SolutionOrResult, *, clock: Clock = None) -> pd.DataFrame:
     """Return a schedule as a DataFrame, with one row per event in the order of the events.
 
     Parameters

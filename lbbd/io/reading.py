@@ -5,6 +5,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -64,14 +65,16 @@ def read_solution(source: Source) -> Solution:
     Returns
     -------
     Solution
-        Only its form is checked. `verify` checks it against a problem.
+        Only its form is checked. `verify` checks it against a problem. An ``objective_value`` that
+        cannot be a cost, such as 6.999999, becomes None, with a warning.
 
     Raises
     ------
     InputError
         If the source cannot be used. The message gives the file, the place and the cause.
     """
-    return _read(source, parse_solution)
+    warn = partial(logger.warning, "%s%s", _prefix(source))
+    return _read(source, lambda document: parse_solution(document, warn))
 
 
 def read_text(path: StrPath) -> str:

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from functools import cache
 
-from lbbd.io.files import StrPath, is_standard, write_atomically, write_stdout
-from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.io.files import StrPath, is_standard, is_standard_output, write_atomically, write_stdout
+from lbbd.model import InputError, Problem, validate
 from lbbd.model.clock import Clock, Reading, has_clock, readings, time_format
-from lbbd.model.fields import show
+from lbbd.model.fields import printable, show
+from lbbd.model.solution import SolutionOrResult
 from lbbd.model.timetable import Row, checked_events, timetable
 from lbbd.structure.closures import closures
 
@@ -36,7 +37,7 @@ _WIDEST_COLUMN = 60
 
 
 def write_timetable(
-    problem: Problem, solution: Solution, path: StrPath, *, clock: Clock = None, separator: str = ","
+    problem: Problem, solution: SolutionOrResult, path: StrPath, *, clock: Clock = None, separator: str = ","
 ) -> None:
     """Write a schedule train by train, as a workbook or as CSV, replacing the file atomically.
 
@@ -72,10 +73,13 @@ def write_timetable(
 
     if name.endswith(".xlsx"):
         write_atomically(path, _workbook(problem, rows, clock, path))
-    elif is_standard(path):
-        write_stdout(_csv(problem, rows, clock, separator).encode())
+        return
+    for_name = _guarded_on_screen if is_standard_output(path) else _guarded
+    text = _csv(problem, rows, clock, separator, for_name)
+    if is_standard(path):
+        write_stdout(text.encode())
     else:  # Without the byte-order mark, Excel would read a legacy code page.
-        write_atomically(path, _csv(problem, rows, clock, separator).encode("utf-8-sig"))
+        write_atomically(path, text.encode("utf-8-sig"))
 
 
 def _cells(
@@ -90,11 +94,13 @@ def _cells(
         yield (*where, *when, row.min_duration, row.wait, row.delay, row.cost)
 
 
-def _csv(problem: Problem, rows: list[Row], clock: Clock, separator: str) -> str:
+def _csv(
+    problem: Problem, rows: list[Row], clock: Clock, separator: str, for_name: Callable[[str], str]
+) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(_HEADER)
-    writer.writerows(_cells(problem, rows, _guarded, time_format(clock) if has_clock(clock) else int))
+    writer.writerows(_cells(problem, rows, for_name, time_format(clock) if has_clock(clock) else int))
     return text.getvalue()
 
 
@@ -102,6 +108,11 @@ def _guarded(name: str) -> str:
     """Guard a name that could be a formula, a number or an English date. A spreadsheet ignores quotes."""
     is_safe = not name or (name[0].isalpha() and not _WORD_WITH_A_VALUE.fullmatch(name))
     return _BEFORE_AN_INNER_FORMULA.sub(r"\g<0>'", name if is_safe else f"'{name}")
+
+
+def _guarded_on_screen(name: str) -> str:
+    """Standard output may be a terminal, or lead to one. Tabs and line feeds are common in a cell."""
+    return _guarded(printable(name, keep="\t\n"))
 
 
 def _workbook(problem: Problem, rows: list[Row], clock: Clock, path: StrPath) -> bytes:

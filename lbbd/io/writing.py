@@ -1,17 +1,20 @@
 """Writing problems and solutions."""
 
+import logging
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import orjson
 
-from lbbd.io.files import StrPath, is_standard, write_atomically, write_stdout
+from lbbd.io.files import StrPath, is_standard, is_standard_output, write_atomically, write_stdout
 from lbbd.io.names import names_document
-from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.model import Problem, validate
 from lbbd.model.documents import problem_document, solution_document
-from lbbd.model.fields import mismatch
+from lbbd.model.fields import printable_json
 from lbbd.model.limits import MAX_NUMBER
 from lbbd.model.parsing import parse_solution
+from lbbd.model.solution import SolutionOrResult, solution_of
 
 
 def write_problem(problem: Problem, path: StrPath) -> None:
@@ -43,13 +46,13 @@ def write_names(problem: Problem, path: StrPath) -> None:
     _write(names_document(validate(problem)), path)
 
 
-def write_solution(solution: Solution, path: StrPath) -> None:
+def write_solution(solution: SolutionOrResult, path: StrPath) -> None:
     """Write a solution as DISPLIB JSON, replacing the file atomically.
 
     Parameters
     ----------
     solution
-        What to write. Only its form is checked.
+        A schedule, or a `Result` that has one. Only its form is checked.
     path
         Where to. A name that ends in ``.gz`` is gzipped, and ``"-"`` is standard output.
 
@@ -58,17 +61,17 @@ def write_solution(solution: Solution, path: StrPath) -> None:
     InputError
         If the solution is malformed, or the file cannot be written. An earlier file stays whole.
     """
-    if not isinstance(solution, Solution):
-        raise InputError(f"{path}: nothing was written: {mismatch('a Solution', solution)}")
-    document = solution_document(solution)
+    document = solution_document(solution_of(solution, f"{path}: nothing was written"))
     numbers = chain([document.get("objective_value", 0)], *map(dict.values, document["events"]))
     if not all(type(number) is int and 0 <= number <= MAX_NUMBER for number in numbers):
-        document = solution_document(parse_solution(document))  # converts the odd value, or names its place
+        warn = partial(logging.getLogger("lbbd").warning, "%s: %s", path)
+        document = solution_document(parse_solution(document, warn))  # converts the odd value, or names it
     _write(document, path)
 
 
 def _write(document: dict[str, Any], path: StrPath) -> None:
-    data = orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)
+    line = orjson.dumps(document)
+    data = (printable_json(line) if is_standard_output(path) else line) + b"\n"
     if is_standard(path):
         write_stdout(data)
     else:

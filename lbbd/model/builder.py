@@ -2,12 +2,12 @@
 
 from lbbd.model.assembly import Assembly, Correspondence
 from lbbd.model.clock import Clock, has_clock
-from lbbd.model.documents import validate
+from lbbd.model.documents import plain_events, validate
 from lbbd.model.errors import InputError
 from lbbd.model.fields import natural, text
 from lbbd.model.plans import Section, Time, TrainPlan
 from lbbd.model.problem import Problem
-from lbbd.model.solution import Solution
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.model.verify import verify
 
 
@@ -95,12 +95,12 @@ class Builder:
         """Return the names of the problem's trains by index. Shared rolling stock reads ``"A+B"``."""
         return ["+".join(plan.name for plan, _ in chain) for chain in self._chains()]
 
-    def timetable(self, solution: Solution) -> dict[str, list[tuple[str, int]]]:
+    def timetable(self, solution: SolutionOrResult) -> dict[str, list[tuple[str, int]]]:
         """Verify a schedule, and return each named train's tracks with the times of entering them."""
         assemblies = self._assemble()
         verify(_problem(assemblies), solution)
         timetable: dict[str, list[tuple[str, int]]] = {name: [] for name in self._plans}
-        for time, train, operation in solution.events:
+        for time, train, operation in plain_events(solution_of(solution)):
             node = assemblies[train].nodes[operation]
             if node.cover and not node.bound_for:
                 section, track = node.cover[0]

@@ -3,8 +3,9 @@
 import difflib
 import math
 import numbers
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, TypeVar
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
 from lbbd.model.errors import InputError
 
@@ -18,6 +19,8 @@ REPEATED = object()
 
 _MOST_IN_A_SENTENCE = 12
 _MOST_LISTED = 30
+# Control characters, line separators, and those that reorder the text after them.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 class FieldError(InputError):
@@ -58,6 +61,14 @@ def each(values: Any, convert: Callable[[Any], T], *place: str | int) -> tuple[T
     except FieldError as error:
         raise error.inside(*place, len(converted)) from None
     return tuple(converted)
+
+
+def without_iterators(value: T) -> T:
+    """Return an argument that can be read twice: an iterator becomes a list, also within a list."""
+    if isinstance(value, Iterator) or type(value) in (list, tuple):
+        items = map(without_iterators, cast(Iterable[Any], value))
+        return cast(T, tuple(items) if type(value) is tuple else list(items))
+    return value
 
 
 def required(fields: Mapping[str, Any], key: str) -> Any:
@@ -152,6 +163,16 @@ def show(value: Any) -> str:
     if isinstance(value, Mapping):
         return "an object"
     return "a list" if _is_list(value) else f"a value of type {type(value).__name__}"
+
+
+def printable(words: str, keep: str = "") -> str:
+    """Write as escapes the characters that a terminal would act on, but for those to ``keep``."""
+    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else repr(found[0])[1:-1], words)
+
+
+def printable_json(line: bytes) -> bytes:
+    """Do the same to a line of JSON, with escapes of its own, so that it still has the same value."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", line.decode()).encode()
 
 
 def _is_list(value: Any) -> bool:

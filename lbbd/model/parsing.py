@@ -1,10 +1,21 @@
 """From a DISPLIB document, which is JSON as dicts and lists, to a checked problem or solution."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from lbbd.model.errors import InputError
-from lbbd.model.fields import FieldError, each, natural, optional, record, required, show, text, whole
+from lbbd.model.fields import (
+    REPEATED,
+    FieldError,
+    each,
+    natural,
+    optional,
+    record,
+    required,
+    show,
+    text,
+    whole,
+)
 from lbbd.model.limits import check_limits
 from lbbd.model.problem import Component, Operation, Problem, ResourceUse, Train
 from lbbd.model.solution import Event, Solution
@@ -35,14 +46,22 @@ def trusted_problem(trains: tuple[Train, ...], objective: tuple[Component, ...])
     return problem
 
 
-def parse_solution(document: Any) -> Solution:
-    """Return the solution in a document. Whether it fits a problem is for `verify` to say."""
+def parse_solution(document: Any, warn: Callable[[str], object] = lambda message: None) -> Solution:
+    """Return the solution in a document. Whether it fits a problem is for `verify` to say.
+
+    Its ``objective_value`` is only a claim, so ``warn`` is told of one that cannot be a cost.
+    """
     if isinstance(document, Mapping) and "trains" in document and "events" not in document:
         raise InputError("this is a problem, where a solution is expected")
     fields = record(document, _SOLUTION_KEYS)
-    events = each(required(fields, "events"), _event, "events")
-    stated = fields.get("objective_value")
-    return Solution(events, None if stated is None else natural(stated, "objective_value", 2**63 - 1))
+    events, stated = each(required(fields, "events"), _event, "events"), fields.get("objective_value")
+    try:
+        return Solution(events, None if stated is None else natural(stated, "objective_value", 2**63 - 1))
+    except FieldError as error:
+        if stated is REPEATED:
+            raise
+        warn(f"{error}; it is left out, as the cost follows from the events")
+        return Solution(events)
 
 
 class _TrainParser:

@@ -2,12 +2,12 @@
 
 import copy
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lbbd.model.errors import InputError
-from lbbd.model.fields import each, natural, show, suggest, text
+from lbbd.model.fields import each, natural, show, suggest, text, without_iterators
 
 
 class ResourceUse(NamedTuple):
@@ -100,9 +100,9 @@ class Problem:
     names: tuple[str, ...] = field(default=(), init=False, compare=False)
     _validated: bool = field(default=False, init=False, repr=False, compare=False)
 
-    def with_names(self, names: Sequence[str]) -> "Problem":
+    def with_names(self, names: Iterable[str]) -> "Problem":
         """Return the same problem with a name for each train, no two alike. No names removes them."""
-        names = each(names, text, "names")
+        names = each(without_iterators(names), text, "names")
         if names and len(names) != len(self.trains):
             raise InputError(f"names: there are {len(names)} for {len(self.trains)} trains")
         for name, count in Counter(names).items():
@@ -143,6 +143,12 @@ class Problem:
             for key, value in statistics(self).items()
         )
         return f"<table><caption>DISPLIB problem</caption>{rows}</table>"
+
+
+def check_is_problem(problem: object) -> None:
+    """Refuse anything else, as when two arguments are swapped."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem: must be a Problem, not a {type(problem).__name__}")
 
 
 def statistics(problem: Problem) -> dict[str, int]:

@@ -1,7 +1,10 @@
 """A schedule: an ordered list of events."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from lbbd.model.errors import InputError
 
 
 class Event(NamedTuple):
@@ -27,5 +30,34 @@ class Solution:
     events: tuple[Event, ...]
     objective_value: int | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(self.events, Iterator):
+            object.__setattr__(self, "events", tuple(self.events))
+
     def __repr__(self) -> str:
         return f"<Solution: {len(self.events)} events, objective_value={self.objective_value}>"
+
+
+@runtime_checkable
+class Outcome(Protocol):
+    """A `Result`, or a decomposition that is stepped by hand."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def solution(self) -> Solution | None: ...
+
+
+SolutionOrResult = Solution | Outcome
+
+
+def solution_of(given: SolutionOrResult, argument: str = "solution") -> Solution:
+    """Return a solution, or that of a result. An `InputError` names the argument."""
+    if isinstance(given, Solution):
+        return given
+    if not isinstance(given, Outcome):
+        raise InputError(f"{argument}: must be a Solution or a Result, not a {type(given).__name__}")
+    if given.solution is None:
+        raise InputError(f"{argument}: this result is {given.status}, and has no schedule")
+    return given.solution

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from lbbd.model.documents import plain_events
 from lbbd.model.errors import InputError
-from lbbd.model.problem import Component, Operation, Problem
-from lbbd.model.solution import Event, Solution
+from lbbd.model.problem import Component, Operation, Problem, check_is_problem
+from lbbd.model.solution import Event, Solution, SolutionOrResult, solution_of
 from lbbd.model.verify import Violation, verify
 
 
@@ -25,7 +25,7 @@ class Row(NamedTuple):
     resources: tuple[str, ...]
 
 
-def timetable(problem: Problem, solution: Solution) -> list[Row]:
+def timetable(problem: Problem, solution: SolutionOrResult) -> list[Row]:
     """Return a row for each event, in the order of the events. The schedule need not be valid."""
     events = _events_of(problem, solution)
     components: dict[tuple[int, int], list[Component]] = defaultdict(list)
@@ -55,29 +55,22 @@ def is_route_price(term: Component, operation: Operation) -> bool:
     return not term.coeff and term.threshold <= operation.start_lb
 
 
-def checked_events(problem: Problem, solution: Solution) -> list[Event]:
+def checked_events(problem: Problem, solution: SolutionOrResult) -> list[Event]:
     """Return the events of a schedule that must be valid, or raise `InputError` with the broken rule."""
-    check_types(problem, solution)
     try:
         verify(problem, solution)
     except Violation as violation:
         raise InputError(f"solution: not a valid schedule of this problem: {violation}") from None
-    return [Event(*event) for event in plain_events(solution)]
+    return [Event(*event) for event in plain_events(solution_of(solution))]
 
 
-def _events_of(problem: Problem, solution: Solution) -> Sequence[Event]:
-    check_types(problem, solution)
-    events = plain_events(solution)
+def _events_of(problem: Problem, solution: SolutionOrResult) -> Sequence[Event]:
+    check_is_problem(problem)
+    events = plain_events(solution_of(solution))
     for position, (_, train, index) in enumerate(events):
         if not (0 <= train < len(problem.trains) and 0 <= index < len(problem.trains[train])):
             raise InputError(f"events[{position}]: the problem has no operation {index} of train {train}")
     return events
-
-
-def check_types(problem: Problem, solution: Solution) -> None:
-    if not (isinstance(problem, Problem) and isinstance(solution, Solution)):
-        found = f"{type(problem).__name__} and {type(solution).__name__}"
-        raise InputError(f"expected a Problem and a Solution, found {found}")
 
 
 def costs_by_train(problem: Problem, solution: Solution) -> list[int]:

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from lbbd.model.documents import plain_events
-from lbbd.model.errors import InputError
-from lbbd.model.problem import Problem, Train
-from lbbd.model.solution import Event, Solution
+from lbbd.model.problem import Problem, Train, check_is_problem
+from lbbd.model.solution import Event, SolutionOrResult, solution_of
 
 
 class Violation(Exception):
@@ -52,7 +51,7 @@ class Violation(Exception):
         return self.sentence if self.event is None else f"event {self.event}: {self.sentence}"
 
 
-def verify(problem: Problem, solution: Solution) -> int:
+def verify(problem: Problem, solution: SolutionOrResult) -> int:
     """Replay a schedule and return its true cost, whatever cost the solution states.
 
     Its running time is linear in the number of events and components.
@@ -62,7 +61,7 @@ def verify(problem: Problem, solution: Solution) -> int:
     problem
         It is taken to be well formed. `validate` checks one that was constructed in Python.
     solution
-        The schedule.
+        The schedule, or a `Result` that has one.
 
     Returns
     -------
@@ -74,13 +73,11 @@ def verify(problem: Problem, solution: Solution) -> int:
     Violation
         For the first event that breaks a rule.
     InputError
-        If an event is anything but three whole numbers.
+        If there is no schedule, or an event is anything but three whole numbers.
     """
-    if not (isinstance(problem, Problem) and isinstance(solution, Solution)):
-        found = f"{type(problem).__name__} and {type(solution).__name__}"
-        raise InputError(f"verify takes a Problem and a Solution, found {found}")
+    check_is_problem(problem)
     replay = _Replay(problem)
-    for position, event in enumerate(plain_events(solution)):
+    for position, event in enumerate(plain_events(solution_of(solution))):
         replay.play(position, event)
     replay.check_exits()
     return sum(

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from lbbd.model import InputError
+from lbbd.model.fields import without_iterators
 from lbbd.plotting import canvas
 from lbbd.plotting.notes import Notes, Position
 from lbbd.run.groups import Group, Groups
@@ -41,7 +42,7 @@ def plot_merges(
     ax
         The axes to draw on, which are returned. The default is a new figure.
     """
-    groups = _groups_of(result)
+    groups, names = _groups_of(result), without_iterators(names)
     count = sum(len(group.trains) for group in groups)
     if names and groups and len(names) != count:
         raise InputError(f"names: there are {len(names)}, but the result has {count} trains")

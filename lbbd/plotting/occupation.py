@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from lbbd.model import Problem, Solution
 from lbbd.model.clock import Clock
+from lbbd.model.fields import without_iterators
 from lbbd.plotting import canvas, hatching
 from lbbd.plotting.diagram.line_order import infer_order
 from lbbd.plotting.notes import Notes, Position
@@ -56,6 +57,7 @@ def plot_occupation(
         The axes to draw on, which are returned. The default is a new figure.
     """
     shown_times = checked_window(window, clock)
+    resources = without_iterators(resources)
     check_resources(problem, resources or ())
     bars = [
         _Bar(stay.train, stay.start, stay.end, stay.free, resource)

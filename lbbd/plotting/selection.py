@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from lbbd.model import Event, InputError, Operation, Problem, Solution
 from lbbd.model.clock import Clock, read_span
+from lbbd.model.fields import without_iterators
+from lbbd.model.problem import check_is_problem
+from lbbd.model.solution import solution_of
 from lbbd.plotting.canvas import Window
 from lbbd.run.result import Result
 from lbbd.structure.closures import closures
@@ -23,26 +26,14 @@ class Step(NamedTuple):
 
 def schedule_of(problem: Problem, solution: Solution | Result) -> Solution:
     """Return the schedule to draw. It need not be valid, but its events must be of this problem."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem: must be a Problem, not a {type(problem).__name__}")
-    solution = solution_in(solution, "solution")
+    check_is_problem(problem)
+    solution = solution_of(solution)
     for _, train, number in solution.events:
         if not (0 <= train < len(problem.trains) and 0 <= number < len(problem.trains[train])):
             raise InputError(
                 f"solution: is of another problem; this has no operation {number} of train {train}"
             )
     return solution
-
-
-def solution_in(given: Solution | Result, argument: str) -> Solution:
-    """Return a solution, or that of a result."""
-    if isinstance(given, Result):
-        if given.solution is None:
-            raise InputError(f"{argument}: this result is {given.status}, and has no schedule to draw")
-        return given.solution
-    if not isinstance(given, Solution):
-        raise InputError(f"{argument}: must be a Solution or a Result, not a {type(given).__name__}")
-    return given
 
 
 def chosen_trains(problem: Problem, trains: Iterable[int | str]) -> list[int]:
@@ -81,6 +72,7 @@ def checked_window(window: Sequence[float | str] | None, clock: Clock) -> Window
     """Return a window as numbers. Its ends may be given as the clock shows them."""
     if window is None:
         return None
+    window = without_iterators(window)
     ends = read_span(window[0], window[1], clock) if len(window) == 2 else ()
     if not (ends and -math.inf < ends[0] < ends[1] < math.inf):
         raise InputError(f"a time window is a start and a later end, not {window!r}")

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lbbd.model import Component, Event, InputError, Operation, Problem, Solution, Train, validate
-from lbbd.model.fields import each, mismatch, natural, show, suggest
+from lbbd.model import Component, Event, InputError, Operation, Problem, Train, validate
+from lbbd.model.fields import each, mismatch, natural, show, suggest, without_iterators
 from lbbd.model.parsing import trusted_problem
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.replanning.bounds import earliest_starts, fixed_part, impossible, next_operations
 from lbbd.replanning.logs import past_of
 from lbbd.structure.closures import closures
@@ -89,7 +90,7 @@ def _delayed(train: Train, duration: int, at: int | None) -> Train:
     return tuple(operations)
 
 
-def freeze(problem: Problem, solution: Solution, time: int) -> Problem:
+def freeze(problem: Problem, solution: SolutionOrResult, time: int) -> Problem:
     """Return the problem in which the events before ``time`` have happened, and no other can before then.
 
     An operation in progress keeps its resources and the rest of its duration. An event at ``time`` itself
@@ -112,7 +113,7 @@ def freeze(problem: Problem, solution: Solution, time: int) -> Problem:
         If the events break a rule of ``problem``.
     """
     problem, time = validate(problem), natural(time, "time")
-    pasts = journeys(past_of(problem, solution, time))
+    pasts = journeys(past_of(problem, solution_of(solution), time))
     trains = (frozen_train(train, pasts.get(index, []), time) for index, train in enumerate(problem.trains))
     return changed_problem(trains, problem.objective, problem.names)
 
@@ -215,7 +216,7 @@ def repeat_trains(
         The least and the most time between two runs of a train.
     """
     problem, times = validate(problem), natural(times, "times")
-    rng, span = random.Random(natural(seed, "seed")), each(interval, natural, "interval")
+    rng, span = random.Random(natural(seed, "seed")), each(without_iterators(interval), natural, "interval")
     if len(span) != 2 or span[0] > span[1]:
         raise InputError(f"interval: expected the least and the most time between two runs, found {span}")
     closed = closures(problem)

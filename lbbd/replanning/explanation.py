@@ -4,9 +4,10 @@ import html
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from lbbd.model import InputError, Problem, Solution
+from lbbd.model import InputError, Problem
 from lbbd.model.clock import Clock, has_clock, time_format
-from lbbd.model.fields import natural
+from lbbd.model.fields import natural, printable
+from lbbd.model.solution import SolutionOrResult
 from lbbd.replanning.losses import DelayPart, Losses
 from lbbd.replanning.tracing import RootCause, Tracer
 from lbbd.structure.closures import Closure
@@ -52,7 +53,8 @@ class Explanation:
         import pandas as pd
 
         rows = [
-            (*part, None if part.other_train is None else self._name(part.other_train)) for part in self.parts
+            (*part, None if part.other_train is None else self._exact_name(part.other_train))
+            for part in self.parts
         ]
         frame = pd.DataFrame(rows, columns=[*DelayPart._fields, "other_name"], dtype=object)
         return frame.astype(
@@ -128,6 +130,9 @@ class Explanation:
         return f"from {written(closure.start)} to {written(closure.end)}"
 
     def _name(self, train: int) -> str:
+        return printable(self._exact_name(train))
+
+    def _exact_name(self, train: int) -> str:
         if self._names:
             return self._names[train]
         closure = dict(self._closures).get(train)
@@ -148,7 +153,7 @@ def span(duration: int, clock: Clock) -> str:
 
 def explain_delay(
     problem: Problem,
-    solution: Solution,
+    solution: SolutionOrResult,
     train: int | str,
     *,
     operation: int | None = None,
@@ -178,7 +183,7 @@ def explain_delay(
 class Explainer:
     """Explains any number of trains of one schedule, which it reads once."""
 
-    def __init__(self, problem: Problem, solution: Solution, clock: Clock = None) -> None:
+    def __init__(self, problem: Problem, solution: SolutionOrResult, clock: Clock = None) -> None:
         time_format(clock)  # a bad clock is refused now, and not when the sentences are printed
         self._clock, self.losses = clock, Losses(problem, solution)
         self._tracer = Tracer(self.losses)

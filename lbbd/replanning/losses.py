@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from lbbd.model import Component, Operation, Problem, Solution, validate
+from lbbd.model import Component, Operation, Problem, validate
+from lbbd.model.solution import SolutionOrResult
 from lbbd.model.timetable import checked_events, due_time, is_route_price
 from lbbd.replanning.bounds import earliest_starts
 from lbbd.structure.closures import closures
@@ -70,7 +71,7 @@ class Journey(NamedTuple):
 class Losses:
     """Reads a valid schedule once. ``before[position]`` is what a train loses on its way to that event."""
 
-    def __init__(self, problem: Problem, solution: Solution) -> None:
+    def __init__(self, problem: Problem, solution: SolutionOrResult) -> None:
         self.problem = validate(problem)
         self.events = checked_events(self.problem, solution)
         self.held, self.closures = occupations(self.problem, self.events), closures(self.problem)

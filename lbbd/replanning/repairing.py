@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from lbbd.model import Event, InputError, Problem, Solution, Train, Violation, validate, verify
+from lbbd.model import Event, Problem, Solution, Train, Violation, validate, verify
 from lbbd.model.collector import without_collections
 from lbbd.model.documents import plain_events
-from lbbd.model.fields import mismatch
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.replanning.bounds import departure, impossible, is_possible, next_operations
 from lbbd.replanning.changes import changed_problem
 from lbbd.replanning.insertion import insert
@@ -47,7 +47,7 @@ class RepairError(Exception):
         self.reason = reason
 
 
-def repair(problem: Problem, old_solution: Solution, *, time_limit: float | None = 60) -> Solution:
+def repair(problem: Problem, old_solution: SolutionOrResult, *, time_limit: float | None = 60) -> Solution:
     """Return a schedule of a changed problem that keeps the old routes and orders where it can.
 
     Each event is as early as those orders allow. New trains go into the gaps. Where the old orders miss a
@@ -78,8 +78,7 @@ def repair(problem: Problem, old_solution: Solution, *, time_limit: float | None
     """
     problem = validate(problem)
     seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
-    if not isinstance(old_solution, Solution):
-        raise InputError(f"old_solution: {mismatch('a Solution', old_solution)}")
+    old_solution = solution_of(old_solution, "old_solution")
     mender = _Mender(problem, _old_events(problem, old_solution))
     with without_collections():
         events: Sequence[Event] | None = mender.mend()

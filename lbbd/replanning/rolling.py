@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.model.fields import without_iterators
 from lbbd.replanning.bounds import earliest_starts
 from lbbd.replanning.repairing import StopAtFirst
 from lbbd.replanning.windows import GrowingSchedule, Window
@@ -74,6 +75,7 @@ def rolling_horizon(
         Whatever a window's solve raises, with the result so far as its attribute ``result``.
     """
     started = time.perf_counter()
+    options = {name: without_iterators(value) for name, value in options.items()}  # each window reads them
     window = checked_integer("window", window, 1)
     step = (window + 1) // 2 if step is None else checked_integer("step", step, 1, window)
     seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)

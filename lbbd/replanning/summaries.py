@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from lbbd.model import Problem, Solution
+from lbbd.model import Problem
 from lbbd.model.clock import Clock
+from lbbd.model.solution import SolutionOrResult
 from lbbd.replanning.explanation import Explainer, Explanation, span
 from lbbd.replanning.losses import Losses
 from lbbd.structure.occupations import Occupation
@@ -38,7 +39,7 @@ class ResourceRow(NamedTuple):
     waiting_trains: int
 
 
-def root_cause_frame(problem: Problem, solution: Solution, *, clock: Clock = None) -> "pd.DataFrame":
+def root_cause_frame(problem: Problem, solution: SolutionOrResult, *, clock: Clock = None) -> "pd.DataFrame":
     """Return the delay of all trains by what began it, with one row per root cause, the largest first.
 
     Parameters
@@ -100,7 +101,7 @@ def _totals(explanations: Iterable[Explanation]) -> list[_Total]:
     return sorted(rows, key=lambda row: -row.duration)
 
 
-def resource_frame(problem: Problem, solution: Solution) -> "pd.DataFrame":
+def resource_frame(problem: Problem, solution: SolutionOrResult) -> "pd.DataFrame":
     """Return how much each resource is used and how long trains wait for it, the longest waiting first.
 
     Parameters
@@ -122,7 +123,7 @@ def resource_frame(problem: Problem, solution: Solution) -> "pd.DataFrame":
     return pd.DataFrame(resource_rows(problem, solution), columns=list(ResourceRow._fields)).astype(types)
 
 
-def resource_rows(problem: Problem, solution: Solution) -> list[ResourceRow]:
+def resource_rows(problem: Problem, solution: SolutionOrResult) -> list[ResourceRow]:
     """Return the rows of `resource_frame`."""
     losses = Losses(problem, solution)
     waits: dict[str | None, Counter[int]] = defaultdict(Counter)

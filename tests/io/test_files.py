@@ -100,7 +100,7 @@ def test_numpy_numbers_are_written_as_integers(earlier):
     assert earlier.read_text() == '{"objective_value":7,"events":[{"time":3,"train":0,"operation":0}]}\n'
 
 
-@pytest.mark.parametrize("solution", [None, Solution((Event(2.5, 0, 0),)), Solution((), float("nan"))])
+@pytest.mark.parametrize("solution", [None, Solution((Event(2.5, 0, 0),))])
 def test_what_could_not_be_read_back_is_not_written(solution, earlier):
     with pytest.raises(InputError):
         write_solution(solution, earlier)

@@ -33,7 +33,7 @@ def test_an_empty_schedule_keeps_its_columns():
 @pytest.mark.parametrize(
     ("solution", "expected"),
     [
-        (None, "found Problem and NoneType"),
+        (None, "must be a Solution or a Result, not a NoneType"),
         (Solution((Event(0, 0, 1),)), "no operation 1 of train 0"),
         (Solution((Event(0, -1, 0),)), "no operation 0 of train -1"),
     ],

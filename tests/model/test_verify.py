@@ -86,7 +86,7 @@ def test_a_time_must_be_a_whole_number(time):
         (None, "events: expected a list, found null"),
         ((*FIRST, (9, 1)), r"events\[3\]: expected an Event"),
         ((1, 0, 0), r"events\[0\]: expected an Event"),
-        (iter(FIRST), "events: expected a list"),
+        (set(FIRST), "events: expected a list"),
     ],
 )
 def test_malformed_events_are_bad_input(events, expected, tmp_path):
@@ -102,7 +102,7 @@ def test_numpy_integers_do_not_overflow():
 
 
 def test_a_missing_solution():
-    with pytest.raises(InputError, match="found Problem and NoneType"):
+    with pytest.raises(InputError, match="must be a Solution or a Result, not a NoneType"):
         verify(TWO_TRAINS, None)
 
 

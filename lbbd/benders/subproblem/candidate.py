@@ -1,6 +1,6 @@
 """An integer solution of the master, and what the subproblem found out about it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
@@ -139,7 +139,7 @@ class Candidate:
             path.append(cause)
         return path[::-1]
 
-    def literals(self, path: Sequence[Node] | None = None) -> list[Literal]:
+    def literals(self, path: Iterable[Node] | None = None) -> list[Literal]:
         """Return literals that put a path, at its full length, into the graph of any schedule.
 
         A wait needs the step into its tail and the operation at its head as well as its precedence, since
@@ -152,6 +152,7 @@ class Candidate:
             for train, route in self.paths.items():
                 literals += [self.models[train].flow.step[step] for step in route.durations]
         else:
+            path = list(path)
             literals = [self._uses(path[0])]
             for tail, head in pairwise(path):
                 if tail[0] == head[0]:

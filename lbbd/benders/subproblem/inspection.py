@@ -5,23 +5,20 @@ from collections.abc import Sequence
 import networkx as nx
 
 from lbbd.benders.trains.route import Node
-from lbbd.model import Event, InputError, Problem, Solution, verify
-from lbbd.run.result import Result
+from lbbd.model import Event, InputError, Problem, verify
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import handovers
 
 
-def precedence_graph(problem: Problem, solution: Solution | Result) -> nx.DiGraph:
+def precedence_graph(problem: Problem, solution: SolutionOrResult) -> nx.DiGraph:
     """Return the precedence graph of a valid schedule, or of that of a result.
 
     A node is an event ``(train, operation)``, with its ``time``. An arc has a ``length``: the minimum
     duration along a route, or the release time between two trains, in which case it names its ``resource``.
     Of the arcs between trains, only those from a resource's previous holder are there.
     """
-    if isinstance(solution, Result):
-        if solution.solution is None:
-            raise InputError(f"solution: this result is {solution.status}, and has no schedule")
-        solution = solution.solution
+    solution = solution_of(solution)
     verify(problem, solution)
     return graph_of_events(problem, solution.events)
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from lbbd.model import Event, InputError, Problem, Solution
 from lbbd.model.clock import Clock
 from lbbd.model.documents import plain_events
+from lbbd.model.fields import without_iterators
+from lbbd.model.solution import solution_of
 from lbbd.plotting import canvas
 from lbbd.plotting.diagram.line_order import Line, infer_order
 from lbbd.plotting.diagram.track_plan import Band, TrackPlan
@@ -15,7 +17,6 @@ from lbbd.plotting.selection import (
     checked_window,
     chosen_trains,
     routes,
-    solution_in,
 )
 from lbbd.replanning.matching import match_journeys
 from lbbd.run.result import Result
@@ -63,7 +64,7 @@ class Layout:
             name = problem.train_name(hidden[0])
             cause = "a closure" if hidden[0] in closures(problem) else "not among the trains to show"
             raise InputError(f"highlight: {name} is {cause}")
-        lines = infer_order(problem) if order is None else [_line(problem, order)]
+        lines = infer_order(problem) if order is None else [_line(problem, without_iterators(order))]
         self.plan = TrackPlan(problem, lines, steps.values())
         self.closures = [each for each in closures(problem).values() if each.resource in self.plan.band_of]
         self.paths = {train: self.plan.paths(route) for train, route in steps.items()}
@@ -111,7 +112,7 @@ def _line(problem: Problem, order: Sequence[str | Sequence[str]]) -> Line:
 
 def _old_routes(problem: Problem, old_plan: Solution | Result) -> dict[int, list[Step]]:
     """Return the steps of the old plan by today's trains, which a change may have renumbered."""
-    events = [Event(*event) for event in plain_events(solution_in(old_plan, "old_plan"))]
+    events = [Event(*event) for event in plain_events(solution_of(old_plan, "old_plan"))]
     try:
         new_index = match_journeys(problem, events, closures(problem))
     except InputError as error:
