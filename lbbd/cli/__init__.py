@@ -10,6 +10,7 @@ from importlib import import_module
 
 from lbbd import InputError, __version__
 from lbbd.cli import exit_codes
+from lbbd.model.fields import printable
 
 _COMMANDS = (
     "solve",
@@ -40,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return exit_codes.BROKEN_PIPE
     except (InputError, OSError) as error:  # a traceback would exit with 1, which is an answer
-        print(f"lbbd: error: {error}", file=sys.stderr)
+        print(f"lbbd: error: {printable(str(error))}", file=sys.stderr)
         return exit_codes.BAD_INPUT
     except KeyboardInterrupt:
         print("lbbd: interrupted", file=sys.stderr)
@@ -72,10 +73,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+class _PrintableFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record), keep="\n")  # a compiler's error has several lines
+
+
 @contextmanager
 def _notices_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("lbbd"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("lbbd: %(message)s"))
+    handler.setFormatter(_PrintableFormatter("lbbd: %(message)s"))
     logger.addHandler(handler)
     try:
         yield

@@ -10,6 +10,7 @@ from lbbd.bench.options import PROTOCOLS
 from lbbd.cli import exit_codes
 from lbbd.cli.solve import method
 from lbbd.model import InputError
+from lbbd.model.fields import printable
 
 _OPTIONS = ("seeds", "grace", "protocol", "time_limit", "threads", "method", "backend")
 
@@ -60,5 +61,5 @@ def run(args: argparse.Namespace) -> int:
         return exit_codes.INTERRUPTED
     counts = Counter(row["status"] for row in rows) + Counter({"done before": len(sweep) - len(rows)})
     tally = ", ".join(f"{count} {name}" for name, count in counts.items())
-    print(f"{Path(args.out, 'results.jsonl')}: {tally}")
+    print(printable(f"{Path(args.out, 'results.jsonl')}: {tally}"))
     return exit_codes.DONE

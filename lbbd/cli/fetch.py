@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from lbbd.cli import exit_codes
+from lbbd.model.fields import printable
 
 _OUTAGES_TO_GIVE_UP = 3  # in a row: the network is probably down, and each file would wait out its retries
 
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
                 name, url=args.url, retries=args.retries, force=args.force, progress=sys.stderr.isatty()
             )
         except DownloadError as error:
-            print(error, file=sys.stderr)
+            print(printable(str(error)), file=sys.stderr)
             missing.append(name)
             outages_in_a_row = outages_in_a_row + 1 if isinstance(error, OutageError) else 0
             if outages_in_a_row == _OUTAGES_TO_GIVE_UP and number < len(names):

@@ -7,6 +7,7 @@ from typing import Any
 
 from lbbd.cli import exit_codes
 from lbbd.model import InputError, Solution
+from lbbd.model.fields import printable
 
 _MOST_RESOURCES = 10
 
@@ -76,7 +77,9 @@ def _as_text(figures: dict[str, Any]) -> str:
     closures, rows = figures.pop("closures"), figures.pop("resource_use", [])
     if closures:
         figures["trains"] = f"{figures['trains']}, of which {len(closures)} for closures"
-    lines = [f"{label(key):<22}{value}" for key, value in figures.items() if value is not None]
+    lines = [
+        f"{label(key):<22}{printable(str(value))}" for key, value in figures.items() if value is not None
+    ]
     lines += [
         f"{'closed':<22}{each['resource']!r} from {each['start']} to {each['end']}" for each in closures
     ]
@@ -93,4 +96,4 @@ def _as_text(figures: dict[str, Any]) -> str:
 
 
 def _cell(value: object) -> str:
-    return f"{value:.1%}" if isinstance(value, float) else str(value)
+    return f"{value:.1%}" if isinstance(value, float) else printable(str(value))

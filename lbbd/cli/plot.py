@@ -13,6 +13,8 @@ from lbbd.cli import exit_codes, labels
 from lbbd.io.files import check_writable, expand, write_atomically
 from lbbd.io.library import instance_name
 from lbbd.model import InputError, Problem, Solution, Violation
+from lbbd.model.clock import Clock, may_be_time_of_day
+from lbbd.model.fields import printable
 from lbbd.structure.closures import closures
 
 # matplotlib and pandas are imported where they are used, or every command would be slow to start.
@@ -45,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".png, .pdf, .svg, or .html for a diagram to zoom into (default: plot.png)",
     )
     add("--kind", choices=list(_OPTIONS_BY_KIND), default="time-distance", help="(default: time-distance)")
-    add("--window", type=_number_or_text, nargs=2, metavar=("FROM", "TO"), help="the times to show")
+    add("--window", nargs=2, metavar=("FROM", "TO"), help="the times to show")
     add("--trains", nargs="+", metavar="TRAIN", help="the trains to show, by index or name")
     add("--highlight", nargs="+", metavar="TRAIN", help="the trains to bring out")
     add("--old-plan", metavar="SOLUTION", help="a schedule from before a disruption, to draw in dashes")
@@ -67,8 +69,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     file_type = _file_type(args.output)
     _check_flags(args)
+    args.window = args.window and [_number_or_text(end, args.clock) for end in args.window]
     write_atomically(args.output, _page(args) if file_type == "html" else _picture(args, file_type))
-    print(args.output)
+    print(printable(args.output))
     return exit_codes.DONE
 
 
@@ -113,9 +116,9 @@ def _picture(args: argparse.Namespace, file_type: str) -> bytes:
     return picture.getvalue()
 
 
-def _number_or_text(text: str) -> float | str:
+def _number_or_text(text: str, clock: Clock) -> float | str:
     try:
-        return float(text)
+        return text if may_be_time_of_day(text, clock) else float(text)
     except ValueError:
         return text
 

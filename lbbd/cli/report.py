@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from lbbd.cli import exit_codes
+from lbbd.model.fields import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,5 +36,5 @@ def run(args: argparse.Namespace) -> int:
         export_tables(results, args.tables, columns=args.columns)
     if args.charts:
         export_charts(results, args.charts)
-    print(output)
+    print(printable(str(output)))
     return exit_codes.DONE

@@ -18,7 +18,7 @@ from lbbd.backends.protocol import LicenceError
 from lbbd.cli import exit_codes
 from lbbd.io.files import check_writable, expand, is_standard_output, is_stream
 from lbbd.io.library import locate
-from lbbd.model.fields import listed
+from lbbd.model.fields import listed, printable_json
 from lbbd.run.groups import MERGE_RULES, Groups
 from lbbd.run.solvers import METHODS, checked_method
 
@@ -193,7 +193,7 @@ def _report(result: lbbd.Result, problem: lbbd.Problem, args: argparse.Namespace
         with suppress(OSError):
             print(_where_the_gap_lies(result.groups, problem), file=sys.stderr)
     if args.json:
-        print(orjson.dumps(result.to_dict()).decode(), flush=True)
+        print(printable_json(orjson.dumps(result.to_dict())).decode(), flush=True)
     if args.json or _is_stdout(args.output):
         with suppress(OSError):
             print(result, file=sys.stderr)

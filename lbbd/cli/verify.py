@@ -8,6 +8,7 @@ from lbbd.certificate import CertificateError, check_certificate
 from lbbd.cli import exit_codes
 from lbbd.io import read_problem, read_solution
 from lbbd.model import InputError, Problem, Violation, verify
+from lbbd.model.fields import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,10 +31,11 @@ def run(args: argparse.Namespace) -> int:
         cost = None if args.solution is None else _true_cost(problem, args.solution)
         print(cost if args.certificate is None else _what_is_proven(problem, args.certificate, cost))
     except Violation as violation:
-        print(f"{args.solution}: not a valid schedule: {violation}", file=sys.stderr)
+        print(printable(f"{args.solution}: not a valid schedule: {violation}"), file=sys.stderr)
         return exit_codes.NEGATIVE
     except CertificateError as error:
-        print(f"{args.certificate}: not a valid certificate of this problem: {error}", file=sys.stderr)
+        message = f"{args.certificate}: not a valid certificate of this problem: {error}"
+        print(printable(message), file=sys.stderr)
         return exit_codes.NEGATIVE
     return exit_codes.DONE
 
