@@ -13,6 +13,7 @@ from lbbd.bench.planning.paths import File, checked_path, checked_paths
 from lbbd.bench.store import read_bytes
 from lbbd.io.library import instance_name
 from lbbd.model import InputError
+from lbbd.model.fields import without_iterators
 from lbbd.run.solvers import Choice
 
 
@@ -46,6 +47,7 @@ class Setting:
     def checked(cls, name: str, own: Mapping[str, Any], common: Mapping[str, Any], base: Path) -> Self:
         """Build a setting from its own options and those meant for all. Paths start at ``base``."""
         try:
+            own = {key: without_iterators(value) for key, value in own.items()}
             is_outside = "solver" in own or "solver" in common
             inherited, options = options_for(own, common), expand_protocol(own)
             options = inherited | options if is_outside else with_switches(inherited, options)

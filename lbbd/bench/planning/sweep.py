@@ -15,6 +15,7 @@ from lbbd.bench.planning.setting import Setting
 from lbbd.io.files import StrPath, expand
 from lbbd.io.reading import read_text
 from lbbd.model import InputError
+from lbbd.model.fields import without_iterators
 from lbbd.run.options import checked_integer
 from lbbd.run.settings import Settings
 
@@ -62,6 +63,7 @@ class Sweep:
     ) -> None:
         folder = checked_path("base", base, Path())
         seeds, grace = _seeds(seeds), checked_seconds("grace", grace)
+        options = {key: without_iterators(value) for key, value in options.items()}
         chosen = [Setting.checked(name, own, options, folder) for name, own in _named(settings).items()]
         found = find_instances(checked_paths("instances", instances), folder)
         for setting in chosen:

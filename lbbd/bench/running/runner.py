@@ -12,6 +12,7 @@ from lbbd.bench.running.local import run_locally
 from lbbd.bench.store import NO_RESULT, VERSION, Row, Store, open_store
 from lbbd.io.files import StrPath, expand
 from lbbd.model import InputError
+from lbbd.model.fields import printable
 from lbbd.run.options import checked_integer
 
 
@@ -77,7 +78,7 @@ def run_sweep(
 
 
 def _announce(row: Row, bar: tqdm) -> None:
-    bar.set_postfix_str(f"{row['instance']}: {row['status']}", refresh=False)
+    bar.set_postfix_str(printable(f"{row['instance']}: {row['status']}"), refresh=False)
     bar.update()
     if row["status"] in NO_RESULT:
         bar.clear()
