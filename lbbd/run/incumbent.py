@@ -37,6 +37,7 @@ class Incumbent:
         self.history: list[Progress] = []
         self.on_schedule: Callable[[Solution], None] = lambda solution: None
         self.on_bound: Callable[[int], None] = lambda bound: None
+        self._checks: list[Callable[[Solution], None]] = []
         self._gap = gap
         self._started = time.perf_counter() if started is None else started
         self.is_stopped = False
@@ -65,11 +66,32 @@ class Incumbent:
         with self._lock:
             if self.cost is not None and cost >= self.cost:
                 return False
-            self.solution, self.cost = Solution(events, cost), cost
+            solution = Solution(tuple(map(Event._make, events)), cost)  # a user may give plain triples
+            self._run_checks(solution)
+            self.solution, self.cost = solution, cost
             self.improved_at = self.elapsed
             self._record()
             self.on_schedule(self.solution)
         return True
+
+    def add_check(self, check: Callable[[Solution], None]) -> None:
+        """Show a function the best schedule, and each better one before it is kept. It objects by raising."""
+        with self._lock:
+            self._checks.append(check)
+            if self.solution is not None:
+                check(self.solution)
+
+    def _run_checks(self, solution: Solution) -> None:
+        try:
+            for check in self._checks:
+                check(solution)
+        except Exception:
+            self._discard_proof()  # it may rest on what the schedule has refuted
+            raise
+
+    def _discard_proof(self) -> None:
+        self.infeasible, self.bound = False, 0
+        self.history = [point._replace(bound=0) for point in self.history]
 
     def try_start(self, events: Sequence[Event]) -> bool:
         """Offer a schedule unless it is invalid for this problem, or breaks the restriction."""
@@ -110,8 +132,7 @@ class Incumbent:
     def _record(self) -> None:
         if self.cost is not None and (self.infeasible or self.bound > self.cost):
             claim = "no schedule exists" if self.infeasible else f"none costs less than {self.bound}"
-            self.infeasible, self.bound = False, 0
-            self.history = [point._replace(bound=0) for point in self.history]
+            self._discard_proof()
             raise RuntimeError(
                 f"a proof is invalid: a schedule costs {self.cost}, against a proof that {claim}"
             )

@@ -11,6 +11,7 @@ from typing import Any
 from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
 from lbbd.model import InputError, Problem, Solution, Violation, verify
+from lbbd.model.solution import solution_of
 from lbbd.run.result import Result
 from lbbd.run.settings import Settings
 from lbbd.run.solvers import Choice, checked_method, choose
@@ -154,12 +155,7 @@ def checked_generators(cuts: Iterable[Any]) -> list[Any]:
 def checked_start(
     initial: Solution | Result, problem: Problem, restriction: Restriction | None = None
 ) -> Solution:
-    if isinstance(initial, Result):
-        if initial.solution is None:
-            raise InputError(f"initial: this result is {initial.status}, and has no schedule to start from")
-        initial = initial.solution
-    if not isinstance(initial, Solution):
-        raise InputError(f"initial: must be a Solution or a Result, not a {type(initial).__name__}")
+    initial = solution_of(initial, "initial")
     try:
         verify(problem, initial)
     except Violation as violation:
