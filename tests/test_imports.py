@@ -43,7 +43,7 @@ LAYERS = {
         {"subproblem"},
         {"cuts"},
         {"master"},
-        {"context", "candidate_log"},
+        {"context", "candidate_log", "restricting"},
         {"bounds"},
         {"separation", "callbacks"},
         {"loop"},

@@ -8,6 +8,7 @@ Each part may import those above it, and from the rest of lbbd all but the other
     cuts/                   feasibility cuts, optimality cuts, and rows that need no candidate
     master/                 the MILP
     context, bounds         what the masters of one solve share, and what each must beat
+    restricting             the rows that keep what is fixed
     candidate_log           a table of the candidates
     separation, callbacks   the cutting off of a candidate, and the backend's calls
     loop                    the Benders loop

@@ -93,7 +93,7 @@ class MasterSolver(Callbacks):
         )
         for extension in self._context.extensions:
             if hasattr(extension, "prepare"):
-                extension.prepare(MasterEditor(master, extension.name))
+                extension.prepare(MasterEditor(master, extension.name, self._context.audit))
         return master
 
     def _add_all_precedences(self) -> None:

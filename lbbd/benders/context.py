@@ -7,8 +7,10 @@ from lbbd.backends.protocol import Backend
 from lbbd.benders.cuts.named import NamedCuts
 from lbbd.benders.cuts.protocol import CutGenerator, built_in_generators
 from lbbd.benders.cuts.strengthening import METHODS, Method
+from lbbd.benders.master.audit import CutAudit
 from lbbd.benders.master.formulation import Formulation
 from lbbd.benders.subproblem.candidate import Candidate
+from lbbd.model import Event
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.result import Statistics
 from lbbd.run.settings import Settings
@@ -64,7 +66,18 @@ class Context:
             *((name, method) for name, method in METHODS.items() if name == settings.strengthening),
             *((each.name, each.strengthen) for each in self.extensions if hasattr(each, "strengthen")),
         ]
+        self.audit = CutAudit(self.formulation)
+        if self.extensions:
+            incumbent.add_check(self.audit.add_schedule)
         self.clock = WorkClock()
+
+    def schedule_in(self, candidate: Candidate) -> list[Event] | None:
+        """Return a candidate's events if they are a schedule of all trains that keeps what is fixed."""
+        if not (candidate.is_feasible and len(candidate.paths) == len(self.incumbent.problem.trains)):
+            return None
+        events = self.formulation.pools.assign_tracks(candidate.events())
+        restriction = self.incumbent.restriction
+        return None if restriction and restriction.violation(events) else events
 
     def pause(self) -> None:
         """Let other solvers have the thread. The incumbent may be better afterwards."""

@@ -9,6 +9,7 @@ from lbbd.benders.cuts.named import NamedCuts
 from lbbd.benders.cuts.protocol import CutGenerator
 from lbbd.benders.groups.merging import GroupMerging
 from lbbd.benders.loop import BendersLoop
+from lbbd.benders.restricting import FixedRows, settings_under
 from lbbd.benders.subproblem.candidate import Candidate
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.result import Statistics
@@ -30,6 +31,8 @@ def decompose(
 ) -> None:
     """Work until the incumbent says stop. Other solvers may improve its schedule and bound at any time.
 
+    If the incumbent has a restriction, the masters keep it.
+
     Parameters
     ----------
     on_candidate
@@ -37,7 +40,11 @@ def decompose(
     pause
         Is called often, with the work so far. It may block while another solver has the thread.
     """
-    context = Context(incumbent, backend, settings, statistics, cuts, seed, Hooks(on_candidate, pause))
+    extensions: list[object] = list(cuts)
+    if restriction := incumbent.restriction:
+        settings = settings_under(restriction, settings)
+        extensions.append(FixedRows(restriction))
+    context = Context(incumbent, backend, settings, statistics, extensions, seed, Hooks(on_candidate, pause))
     trains = range(len(incumbent.problem.trains))
     if not trains:
         incumbent.offer(())

@@ -64,7 +64,14 @@ class BendersLoop:
         context = self._context
         candidate = self._subproblem.solve(*self.master.read(values))
         if candidate.is_feasible and self._bounds.is_beaten_by(candidate.cost):
-            self._bounds.improve(context.formulation.pools.assign_tracks(candidate.events()), candidate.cost)
+            self._improve(candidate, is_integer)
         cuts = cut_off(context, self.master, candidate, values, is_integer)
         context.hooks.on_candidate(candidate, cuts)
         return candidate, cuts
+
+    def _improve(self, candidate: Candidate, is_integer: bool) -> None:
+        context = self._context
+        restriction = context.incumbent.restriction
+        # Rounding may lose a precedence that keeps an order. With orders, one master has all trains.
+        if is_integer or not (restriction and restriction.orders) or context.schedule_in(candidate):
+            self._bounds.improve(context.formulation.pools.assign_tracks(candidate.events()), candidate.cost)

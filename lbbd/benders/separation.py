@@ -43,7 +43,9 @@ def _generate(
     for position, generator in enumerate((*context.built_in_generators, *context.user_generators)):
         started = time.perf_counter()
         found = list(dict.fromkeys(cuts_of(generator, candidate)))
-        if fractional is not None and position < len(context.built_in_generators):
+        if position >= len(context.built_in_generators):
+            context.audit.add_cuts(generator.name, found, context.schedule_in(candidate) if found else None)
+        elif fractional is not None:
             found = [cut for cut in found if master.is_violated(cut, fractional)]
         proposed.add(generator.name, [_strengthen(context, cut, candidate) for cut in found])
         context.statistics.count(generator.name, 0, time.perf_counter() - started)

@@ -111,12 +111,7 @@ class Decomposition:
 
     def describe(self, cut: Cut) -> str:
         """Return a cut with the names that its variables have in the LP file."""
-        names = self._loop.master.formulation.variables.names
-        terms = (
-            f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight)} '}{names[variable]}"
-            for variable, weight in cut.terms.items()
-        )
-        return f"{' '.join(terms).removeprefix('+ ') or 0} >= {cut.lower}"
+        return self._loop.master.formulation.describe(cut)
 
     def write_lp(self, path: str | os.PathLike[str]) -> None:
         """Write the master as it stands. Its objective omits what trains pay alone.

@@ -1,8 +1,7 @@
 """The two methods that need a MILP solver: the decomposition's master, and the reference model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lbbd.backends import open_backend
 from lbbd.backends.protocol import Backend
@@ -11,29 +10,6 @@ from lbbd.run.incumbent import Incumbent
 from lbbd.run.result import Statistics
 from lbbd.run.settings import Settings
 from lbbd.run.solvers import BENDERS, MILP
-from lbbd.structure.restriction import Restriction
-
-if TYPE_CHECKING:
-    from lbbd.benders.master.editor import MasterEditor
-
-
-class _FixedRows:
-    """Gives each MILP master the rows of a restriction, in the way that a user's generator would."""
-
-    name = "fixed"
-
-    def __init__(self, restriction: Restriction) -> None:
-        self._restriction = restriction
-
-    def prepare(self, master: "MasterEditor") -> None:
-        from lbbd.benders.cuts.cut import Cut
-
-        for train in master.trains:
-            for operation in self._restriction.forbidden.get(train, ()):
-                master.add(Cut.no_good([master.operation(train, operation)]))
-        for resource, first, second in self._restriction.orders:
-            visits = second.operations[0], first.operations[0]
-            master.add(Cut.no_good([master.precedence(second.train, first.train, resource, visits)]))
 
 
 class MilpSolvers:
@@ -54,18 +30,11 @@ class MilpSolvers:
     def decompose(self, cuts: Sequence[Any] = (), **hooks: Any) -> None:
         from lbbd.benders.decompose import decompose
 
-        settings, restriction = self._options.settings, self._incumbent.restriction
-        if restriction is not None:
-            # One track of a pool may now be unlike the others, and an order needs both trains in one master.
-            settings = replace(
-                settings, track_pools=False, groups="off" if restriction.orders else settings.groups
-            )
-            cuts = [*cuts, _FixedRows(restriction)]
         self.ran.add(BENDERS)
         decompose(
             self._incumbent,
             self._open(),
-            settings,
+            self._options.settings,
             self._statistics,
             cuts=cuts,
             seed=self._options.seed,

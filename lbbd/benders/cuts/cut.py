@@ -23,7 +23,8 @@ class Cut:
     """``Σ weight · literal ≥ at_least``, in exact integers.
 
     An estimate's ``variable`` may stand in the place of a literal. A cut must hold for every feasible
-    schedule, with each estimate at its true cost: lbbd cannot check that, and its proofs rely on it.
+    schedule, with each estimate at its true cost. The proofs rely on that, and lbbd can check it only on
+    the schedules that it comes across.
 
     It is kept as ``Σ weight · variable ≥ lower``, with ``terms`` from each variable to its weight.
     """

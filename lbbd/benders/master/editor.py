@@ -3,6 +3,7 @@
 from numbers import Integral
 
 from lbbd.benders.cuts.cut import Cut
+from lbbd.benders.master.audit import CutAudit
 from lbbd.benders.master.milp import Master
 from lbbd.benders.trains.operation_graph import Visit
 from lbbd.benders.variables.estimates import Estimate
@@ -26,8 +27,9 @@ class MasterEditor:
         The trains of this master, which may be a group's and its guests, and not all.
     """
 
-    def __init__(self, master: Master, name: str) -> None:
+    def __init__(self, master: Master, name: str, audit: CutAudit) -> None:
         self._master, self._formulation, self._name = master, master.formulation, name
+        self._audit = audit
         self.problem = master.formulation.problem
         self.trains = tuple(master.models)
 
@@ -70,6 +72,7 @@ class MasterEditor:
         """Add a row. Like any cut, it must hold for every feasible schedule."""
         if not isinstance(cut, Cut):
             raise TypeError(f"{self._name!r} added {cut!r}, which is not an lbbd.Cut")
+        self._audit.add_cuts(self._name, [cut])
         self._master.add(self._formulation.learn(self._name, [cut]))
 
     def set_priority(self, literal: Literal, priority: int) -> None:

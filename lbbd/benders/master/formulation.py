@@ -42,6 +42,8 @@ class Formulation:
         self.route = lru_cache(_ROUTES_KEPT)(self._build_route)
         self.subtotal_rows: dict[int, list[Cut]] = {}
         """By train. A master holds them as far as it has their variables."""
+        self.visits_ordered_by: dict[int, VisitPair] = {}
+        """For the variable of each precedence, a pair of its visits with the leader first."""
         self._trains: dict[int, TrainModel] = {}
         self._resource_ids: dict[str, int] = {}
         self._decision_of: dict[VisitPair, Decision] = {}
@@ -70,6 +72,15 @@ class Formulation:
             known[cut] = None
         self.statistics.count(name, new, time.perf_counter() - started)
         return found
+
+    def describe(self, cut: Cut) -> str:
+        """Return a cut with the names of its variables."""
+        names = self.variables.names
+        terms = (
+            f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight)} '}{names[variable]}"
+            for variable, weight in cut.terms.items()
+        )
+        return f"{' '.join(terms).removeprefix('+ ') or 0} >= {cut.lower}"
 
     def cuts_within(self, trains: frozenset[int]) -> list[Cut]:
         return [cut for involved, cuts in self._cuts.items() if involved <= trains for cut in cuts]
@@ -128,7 +139,9 @@ class Formulation:
             # An LP file allows few characters, so a number keeps the name unique.
             resource = re.sub(r"[^A-Za-z0-9]", "", first.resource)[:40]
             name = f"z_{first.train}_{second.train}_{resource}_{len(self.variables.names)}"
-            return self.variables.add(name, block)
+            new = self.variables.add(name, block)
+            self.visits_ordered_by[new] = first, second
+            return new
 
         possible = [self._is_possible(order) for order in orders]
         is_single_track = members[0][0].capacity == 1
