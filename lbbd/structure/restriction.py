@@ -7,8 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from lbbd.model import Event, InputError, Operation, Problem, Solution
-from lbbd.model.fields import natural, show
+from lbbd.model import Event, InputError, Operation, Problem, Solution, Train
+from lbbd.model.documents import plain_events
+from lbbd.model.fields import natural, show, without_iterators
+from lbbd.model.solution import solution_of
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import TrainGraph
 
@@ -41,10 +43,8 @@ class Fixed:
     forbid: Iterable[tuple[int | str, int]] = ()
 
     def __post_init__(self) -> None:
-        solution = getattr(self.solution, "solution", self.solution)
+        solution = None if self.solution is None else solution_of(self.solution, "Fixed")
         keeps = self.routes is not None or self.orders is not None
-        if not isinstance(solution, Solution | None):
-            raise InputError(f"Fixed: takes a Solution or a Result, not a {type(solution).__name__}")
         if keeps and solution is None:
             raise InputError("Fixed: `routes` and `orders` need a schedule to keep them from")
         if self.solution is not None and not keeps:
@@ -55,7 +55,7 @@ class Fixed:
             items = getattr(items, "trains", items)  # of a group
             if isinstance(items, str) or not isinstance(items, Iterable | None):
                 raise InputError(f"Fixed: `{name}` must be a list, not {items!r}")
-            object.__setattr__(self, name, None if items is None else tuple(items))
+            object.__setattr__(self, name, None if items is None else without_iterators(tuple(items)))
 
 
 class Visit(NamedTuple):
@@ -69,6 +69,14 @@ class Order(NamedTuple):
     resource: str
     first: Visit
     second: Visit
+
+
+class _Place(NamedTuple):
+    """Where a visit is in a resource's order: the first and the last old arrival that it stands for."""
+
+    first: int
+    last: int
+    visit: Visit
 
 
 class Restriction:
@@ -91,13 +99,11 @@ class Restriction:
         self._visits: dict[int, dict[str, list[Visit]]] = {}
         routed = set(_each("routes", fixed.routes, problem.train_index))
         ordered = set(_each("orders", fixed.orders, problem.train_index))
-        events = (
-            [each for each in fixed.solution.events if each.train in routed | ordered]
-            if fixed.solution
-            else []
-        )
+        kept = routed | ordered
+        given = plain_events(fixed.solution) if fixed.solution else ()
+        events = [event for event in map(Event._make, given) if event.train in kept]
         taken = journeys(events)
-        routes = {train: self._route(train, taken.get(train, [])) for train in sorted(routed | ordered)}
+        routes = {train: self._route(train, taken.get(train, [])) for train in sorted(kept)}
         self.routes = {train: route for train, route in routes.items() if train in routed}
         self.forbidden: dict[int, set[int]] = defaultdict(set)
         for train, route in self.routes.items():
@@ -157,14 +163,28 @@ class Restriction:
 
     def _orders_of(self, events: Iterable[Event]) -> Iterator[Order]:
         """Each visit follows those before it, back to one that is sure to stay, which follows the others."""
-        earlier: dict[str, list[Visit]] = defaultdict(list)
-        for _, train, a in events:
-            for resource in self._problem.trains[train][a].release_times():
-                visit = next(each for each in self._visits_to(train, resource) if a in each.operations)
-                before = earlier[resource]
-                if before[-1:] != [visit]:
-                    yield from (Order(resource, other, visit) for other in before if other.train != train)
-                    earlier[resource] = [visit] if train in self.routes else [*before, visit]
+        for resource, arrivals in _arrivals(self._problem, events).items():
+            places = (place for train in arrivals for place in self._places(train, resource, arrivals[train]))
+            earlier: list[_Place] = []
+            for place in sorted(places):
+                train = place.visit.train
+                ahead = (other.visit for other in earlier if other.last < place.first)
+                yield from (Order(resource, other, place.visit) for other in ahead if other.train != train)
+                if train in self.routes:
+                    earlier = [other for other in earlier if other.last >= place.first]
+                earlier.append(place)
+
+    def _places(self, train: int, resource: str, arrivals: dict[int, int]) -> Iterator[_Place]:
+        """Yield the place of each visit that a train can make, from its ``arrivals`` by operation."""
+        operations = self._problem.trains[train]
+        for visit in self._visits_to(train, resource):
+            stands_for = [a for a in visit.operations if a in arrivals]
+            if not stands_for:
+                if train in self.routes:
+                    continue
+                companions = _on_a_route_with(operations, visit.operations)
+                stands_for = [a for a in arrivals if a not in companions] or list(arrivals)
+            yield _Place(arrivals[min(stands_for)], arrivals[max(stands_for)], visit)
 
     def _operation(self, item: Any) -> tuple[int, int]:
         name, operation = _unpacked(item, "train", "operation")
@@ -193,6 +213,30 @@ class Restriction:
             for name, holders in TrainGraph(self._problem.trains[train]).visits():
                 visits[name].append(Visit(train, tuple(holders)))
         return self._visits[train][resource]
+
+
+def _arrivals(problem: Problem, events: Iterable[Event]) -> dict[str, dict[int, dict[int, int]]]:
+    """Return by resource, train and operation the position of the event at which that stay began."""
+    arrivals: dict[str, dict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
+    previous: dict[int, int] = {}
+    for position, (_, train, a) in enumerate(events):
+        for resource, _ in problem.trains[train][a].resources:
+            own = arrivals[resource][train]
+            own[a] = own.get(previous.get(train, -1), position)
+        previous[train] = a
+    return arrivals
+
+
+def _on_a_route_with(train: Train, operations: Collection[int]) -> set[int]:
+    """Return the operations that can come before or after one of these."""
+    before, after = set(operations), set(operations)
+    for a in range(min(operations), len(train)):
+        if a in after:
+            after.update(train[a].successors)
+    for a in reversed(range(max(operations))):
+        if not before.isdisjoint(train[a].successors):
+            before.add(a)
+    return before | after
 
 
 def _impossible(operation: Operation) -> Operation:

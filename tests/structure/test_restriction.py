@@ -2,12 +2,14 @@
 
 import random
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
 
 import lbbd
-from lbbd import Fixed, InputError
+from lbbd import Component, Event, Fixed, InputError, Operation, Problem, ResourceUse, Solution
+from lbbd.structure.restriction import Restriction
 from tests.clauses.running import SEEDS, feign_hardship, force_cubes, proof_of, tiny_problem
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 from tests.support.strategies import few_schedules, keeps, random_fixed, random_strategy
@@ -16,13 +18,53 @@ HEAD_ON = lbbd.read_problem(Path(__file__).parents[2] / "instances" / "head_on.j
 POOR = one_at_a_time(SMALL)
 
 
+def returning_problem(seed):
+    """Return trains that have several ways onto each of two resources, and can come back to them."""
+    rng, trains = random.Random(seed), []
+    for length in rng.choice([(4, 2), (3, 3), (3, 2, 1), (2, 2, 1)]):
+        widths = [1, *(rng.choice([1, 2, 2]) for _ in range(length)), 1]
+        train = []
+        for stage, width in enumerate(widths):
+            following = len(train) + width
+            for _ in range(width):
+                reach = sum(widths[stage + 1 : stage + rng.choice([2, 2, 2, 2, 3])])
+                names = rng.choice(["R", "R", "R", "S", "", ""]) if 0 < stage <= length else ""
+                operation = Operation(
+                    successors=tuple(range(following, following + reach)),
+                    min_duration=rng.choice([0, 1, 3, 8]),
+                    resources=tuple(ResourceUse(name, rng.choice([0, 0, 2])) for name in names),
+                )
+                train.append(operation)
+        trains.append(tuple(train))
+    costs = [
+        Component(train=i, operation=a, coeff=rng.randint(1, 4))
+        for i, train in enumerate(trains)
+        for a in (rng.randrange(len(train)), len(train) - 1)
+    ]
+    return Problem(tuple(trains), tuple(costs))
+
+
+@lru_cache(maxsize=200)
+def case(seed):
+    """Return a problem, something to fix, and each schedule with whether the manual allows it then."""
+    rng, every = random.Random(seed), None
+    while every is None:
+        problem = (returning_problem if seed % 7 < 3 else tiny_problem)(rng.randrange(2**32))
+        every = few_schedules(problem)
+    fixed = random_fixed(rng, problem, every)
+    return problem, fixed, [(each, keeps(problem, fixed, each)) for each in every]
+
+
 def cases(seeds):
     for seed in seeds:
-        problem, rng = tiny_problem(seed), random.Random(seed)
-        if (every := few_schedules(problem)) is not None:
-            fixed = random_fixed(rng, problem, every)
-            costs = [each.objective_value for each in every if keeps(problem, fixed, each)]
-            yield seed, problem, fixed, min(costs, default=None)
+        problem, fixed, every = case(seed)
+        yield seed, problem, fixed, min((each.objective_value for each, kept in every if kept), default=None)
+
+
+def allows_what_the_manual_does(seed):
+    problem, fixed, every = case(seed)
+    restriction = Restriction(problem, fixed)
+    return all((restriction.violation(each.events) is None) == kept for each, kept in every)
 
 
 def check(result, seed, problem, fixed, best):
@@ -30,6 +72,55 @@ def check(result, seed, problem, fixed, best):
     if best is not None:
         assert lbbd.verify(problem, result.solution) == best
         assert keeps(problem, fixed, result.solution), f"seed {seed}"
+
+
+@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+def test_a_restriction_allows_exactly_the_schedules_that_the_manual_does(first):
+    assert [seed for seed in range(first, first + 100) if not allows_what_the_manual_does(seed)] == []
+
+
+def test_an_escape_by_another_operation_would_be_caught(monkeypatch):
+    places = Restriction._places
+
+    def only_on_the_old_route(self, train, resource, arrivals):
+        found = places(self, train, resource, arrivals)
+        return (place for place in found if not arrivals.keys().isdisjoint(place.visit.operations))
+
+    monkeypatch.setattr(Restriction, "_places", only_on_the_old_route)
+    assert not all(map(allows_what_the_manual_does, range(200)))
+
+
+def on_r(duration, *successors):
+    return Operation(successors=successors, min_duration=duration, resources=(ResourceUse("R"),))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "clauses"}, *({"method": "benders", "backend": each} for each in ("scip", "gurobi"))],
+)
+def test_another_way_onto_the_resource_is_no_escape_from_an_order(options):
+    ways = (Operation(successors=(1, 2)), on_r(5, 3), on_r(5, 3))
+    first = (*ways, Operation(successors=(4, 5)), on_r(5, 5), Operation())
+    second = (Operation(successors=(1,)), on_r(100, 2), Operation())
+    problem = Problem((first, second), (Component(train=0, operation=5, coeff=1),))
+    events = [(0, 0, 0), (0, 1, 0), (0, 1, 1), (100, 1, 2), (100, 0, 1), (105, 0, 3), (105, 0, 5)]
+    result = lbbd.solve(problem, fixed=Fixed(Solution(events), orders=[0, 1]), **options)
+    assert (result.status, result.objective) == ("optimal", 105)
+
+
+def test_a_rounded_candidate_that_breaks_an_order_is_no_schedule(backend):
+    problem = lbbd.generate_line(4, 3, interval=200, seed=12)
+    tracks = [f"S{station} {track}" for station in (1, 2, 3) for track in ("main", "siding")]
+    fixed = Fixed(require=[(*pair, track) for pair in ((3, 0), (2, 1), (3, 1)) for track in tracks])
+    result = lbbd.solve(problem, method="benders", backend=backend, fixed=fixed, time_limit=PATIENCE)
+    assert result.objective == result.bound == lbbd.solve(problem, method="clauses", fixed=fixed).objective
+
+
+def test_trains_that_overlap_in_the_schedule_keep_the_order_in_which_they_entered():
+    train = (Operation(successors=(1,)), on_r(5, 2), on_r(5, 3), Operation())
+    problem = Problem((train, train), (Component(train=1, operation=3, coeff=1),))
+    overlapping = Solution(tuple(Event(5 * a, i, a) for a in range(4) for i in (0, 1)))
+    assert lbbd.solve(problem, method="clauses", fixed=Fixed(overlapping, orders=[0, 1])).objective == 20
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))

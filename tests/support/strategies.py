@@ -1,6 +1,6 @@
-"""Random strategies and restrictions, and what a restriction allows, worked out from the events alone."""
+"""Random strategies and restrictions, and what docs/restricting.md says that a restriction allows."""
 
-from itertools import islice
+from itertools import combinations, islice
 
 from lbbd import Fixed, Settings
 from tests.support.exhaustive import schedules
@@ -51,7 +51,7 @@ def random_fixed(rng, problem, every_schedule):
     require = rng.sample(shared, min(len(shared), rng.choice([0, 0, 1, 2])))
     if not every_schedule or rng.random() < 0.2:
         return Fixed(require=require, forbid=forbid)
-    routes, orders = _some(rng, trains), _some(rng, trains, 0.8)
+    routes, orders = _some(rng, trains, rng.choice([0.1, 0.5])), _some(rng, trains, 0.85)
     return Fixed(rng.choice(every_schedule), routes=routes, orders=orders, require=require, forbid=forbid)
 
 
@@ -66,26 +66,26 @@ def keeps(problem, fixed, schedule):
         if users != sorted(users, key=[first, second].index):
             return False
     for resource in _resources(problem) if fixed.orders else ():
-        was, now = (_visits(problem, each, resource, fixed.orders) for each in (old, schedule))
-        if [visit for visit in was if visit in now] != [visit for visit in now if visit in was]:
-            return False
+        was = _uses(problem, old, resource)
+        now = [use for use in _uses(problem, schedule, resource) if use[0] in fixed.orders]
+        for ahead, behind in combinations(now, 2):
+            mine, theirs = (_old_places(problem, was, *use) for use in (ahead, behind))
+            if ahead[0] != behind[0] and mine and theirs and max(theirs) < min(mine):
+                return False
     return True
 
 
-def _visits(problem, schedule, resource, trains):
-    """A train that can come back to the resource has a visit for each operation, and any other has one."""
-    uses = [use for use in _uses(problem, schedule, resource) if use[0] in trains]
-    return list(
-        dict.fromkeys(use if _can_come_back(problem.trains[use[0]], resource) else use[0] for use in uses)
-    )
+def _old_places(problem, was, train, operation):
+    """Return the places, in the old order on a resource, of the operations that one stands for."""
+    own = {a: place for place, (user, a) in enumerate(was) if user == train}
+    if operation in own:
+        return [own[operation]]
+    routes = [route for route in _every_route(problem.trains[train]) if operation in route]
+    return [own[a] for a in own if not any(a in route for route in routes)] or list(own.values())
 
 
-def _can_come_back(train, resource, at=0, has_used=False, has_left=False):
-    is_used = resource in train[at].release_times()
-    return (is_used and has_left) or any(
-        _can_come_back(train, resource, b, has_used or is_used, has_used and not is_used)
-        for b in train[at].successors
-    )
+def _every_route(train, at=0):
+    return [[at, *rest] for b in train[at].successors for rest in _every_route(train, b)] or [[at]]
 
 
 def _uses(problem, schedule, resource):
