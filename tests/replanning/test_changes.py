@@ -121,7 +121,7 @@ def test_each_copy_runs_a_random_time_after_the_last():
         (lambda p, s: lbbd.delay_train(lbbd.close_resource(p, "A", 5, 9), 2, 5), "is a closure"),
         (lambda p, s: lbbd.delay_train(s, 0, 5), "expected a Problem"),
         (lambda p, s: lbbd.freeze(p, s, -1), "time: must not be negative"),
-        (lambda p, s: lbbd.freeze(p, None, 1), "found Problem and NoneType"),
+        (lambda p, s: lbbd.freeze(p, None, 1), "must be a Solution or a Result, not a NoneType"),
         (
             lambda p, s: lbbd.freeze(lbbd.generate_line(), s, 1),
             "not a valid schedule of this problem: event 0",

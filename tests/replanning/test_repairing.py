@@ -132,7 +132,7 @@ def test_a_change_that_leaves_no_schedule_is_said_to():
         (lambda: single_track()[1], "none of its journeys fits train express 0; its train 0 runs from"),
         (lambda: line_and_plan(stations=8, seed=4)[1], "keep neither the start times nor the running times"),
         (lambda: lbbd.Solution(()), "it has no events"),
-        (lambda: None, "old_solution: expected a Solution"),
+        (lambda: None, "old_solution: must be a Solution or a Result"),
     ],
 )
 def test_a_solution_of_another_problem_is_refused(solution, cause):
