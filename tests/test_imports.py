@@ -47,7 +47,7 @@ LAYERS = {
         {"subproblem"},
         {"cuts"},
         {"master"},
-        {"context", "candidate_log"},
+        {"context", "candidate_log", "restricting"},
         {"bounds"},
         {"separation", "callbacks"},
         {"loop"},

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lbbd.cli import exit_codes
+from lbbd.model.fields import printable
 
 if TYPE_CHECKING:
     import argparse
@@ -56,7 +57,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except BrokenPipeError:
         return exit_codes.BROKEN_PIPE
     except (InputError, OSError) as error:  # a traceback would exit with 1, which is an answer
-        print(f"lbbd: error: {error}", file=sys.stderr)
+        print(f"lbbd: error: {printable(str(error))}", file=sys.stderr)
         return exit_codes.BAD_INPUT
     finally:
         _drop_unwritable_output()
@@ -123,12 +124,17 @@ def _parser() -> "argparse.ArgumentParser":
     return parser
 
 
+class _PrintableFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record), keep="\n")  # a compiler's error has several lines
+
+
 @contextmanager
 def _notices_on_stderr() -> Iterator[None]:
     import logging
 
     logger, handler = logging.getLogger("lbbd"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("lbbd: %(message)s"))
+    handler.setFormatter(_PrintableFormatter("lbbd: %(message)s"))
     logger.addHandler(handler)
     try:
         yield

@@ -2,12 +2,12 @@
 
 from lbbd.model.assembly import Assembly, Correspondence
 from lbbd.model.clock import Clock, has_clock
-from lbbd.model.documents import validate
+from lbbd.model.documents import plain_events, validate
 from lbbd.model.errors import InputError
 from lbbd.model.fields import natural, text
 from lbbd.model.plans import Section, Time, TrainPlan
 from lbbd.model.problem import Problem
-from lbbd.model.solution import Solution
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.model.verify import verify
 
 
@@ -47,7 +47,7 @@ class Builder:
         name
             A name that no other train has.
         start
-            The earliest time at which it enters its first section. Until then it blocks nothing.
+            The earliest time at which it enters a section. Until then it blocks nothing.
         running
             Whether it is in its first section at ``start`` already, and so cannot be held back.
             Give that section the duration that remains.
@@ -76,7 +76,8 @@ class Builder:
     def correspondence(self, arrival: Section, departure: Section, *, transfer_time: int = 0) -> None:
         """Keep a train out of ``departure`` until ``transfer_time`` after another has entered ``arrival``.
 
-        A feeder that is cancelled, or turns short of ``arrival``, is waited for only until then.
+        A feeder that is cancelled, or turns short of ``arrival``, is waited for only until then, and with
+        no transfer time.
         """
         if not (isinstance(arrival, Section) and isinstance(departure, Section)):
             raise InputError("arrival and departure must be what section() returned")
@@ -94,13 +95,15 @@ class Builder:
         """Return the names of the problem's trains by index. Shared rolling stock reads ``"A+B"``."""
         return ["+".join(plan.name for plan, _ in chain) for chain in self._chains()]
 
-    def timetable(self, solution: Solution) -> dict[str, list[tuple[str, int]]]:
+    def timetable(self, solution: SolutionOrResult) -> dict[str, list[tuple[str, int]]]:
         """Verify a schedule, and return each named train's tracks with the times of entering them."""
         assemblies = self._assemble()
         verify(_problem(assemblies), solution)
         timetable: dict[str, list[tuple[str, int]]] = {name: [] for name in self._plans}
-        for time, train, operation in solution.events:
-            for section, track in assemblies[train].nodes[operation].cover[:1]:
+        for time, train, operation in plain_events(solution_of(solution)):
+            node = assemblies[train].nodes[operation]
+            if node.cover and not node.bound_for:
+                section, track = node.cover[0]
                 timetable[section.train.name].append((track, time))
         return timetable
 

@@ -37,6 +37,7 @@ class Incumbent:
         self.history: list[Progress] = []
         self.on_schedule: Callable[[Solution], None] = lambda solution: None
         self.on_bound: Callable[[int], None] = lambda bound: None
+        self._checks: list[Callable[[Solution], None]] = []
         self._gap = gap
         self._started = time.perf_counter() if started is None else started
         self.is_stopped = False
@@ -88,10 +89,29 @@ class Incumbent:
             raise RuntimeError(f"a solver's schedule does not keep what is fixed: {violation}")
         return self.keep(Solution(events, cost))
 
+    def add_check(self, check: Callable[[Solution], None]) -> None:
+        """Show a function the best schedule, and each better one before it is kept. It objects by raising."""
+        with self._lock:
+            self._checks.append(check)
+            if self.solution is not None:
+                check(self.solution)
+
+    def _run_checks(self, solution: Solution) -> None:
+        try:
+            for check in self._checks:
+                check(solution)
+        except Exception:
+            self._discard_proof()  # it may rest on what the schedule has refuted
+            raise
+
+    def _discard_proof(self) -> None:
+        self.infeasible, self.bound = False, 0
+        self.history = [point._replace(bound=0) for point in self.history]
+
     def try_start(self, events: Sequence[Event]) -> bool:
         """Offer a schedule unless it is invalid for this problem, or breaks the restriction."""
         try:
-            cost = verify(self.problem, Solution(events := tuple(events)))
+            cost = verify(self.problem, Solution(events := tuple(map(Event._make, events))))
         except Violation:
             return False
         return not (self.restriction and self.restriction.violation(events)) and self.keep(
@@ -104,6 +124,7 @@ class Incumbent:
         with self._lock:
             if self.cost is not None and verified.objective_value >= self.cost:
                 return False
+            self._run_checks(verified)
             self.solution, self.cost = verified, verified.objective_value
             self._record()
             self.on_schedule(verified)
@@ -140,8 +161,7 @@ class Incumbent:
     def _record(self) -> None:
         if self.cost is not None and (self.infeasible or self.bound > self.cost):
             claim = "no schedule exists" if self.infeasible else f"none costs less than {self.bound}"
-            self.infeasible, self.bound = False, 0
-            self.history = [point._replace(bound=0) for point in self.history]
+            self._discard_proof()
             raise RuntimeError(
                 f"a proof is invalid: a schedule costs {self.cost}, against a proof that {claim}"
             )

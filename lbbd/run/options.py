@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
-from lbbd.model import InputError, Problem, Solution, Violation, verify
+from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
+from lbbd.model.solution import solution_of
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.observers import Observer, checked_observers, hooks_of
 from lbbd.run.result import Result
@@ -218,19 +219,14 @@ def checked_generators(cuts: Iterable[Any]) -> list[Any]:
 def checked_start(
     initial: Solution | Result, problem: Problem, restriction: Restriction | None = None
 ) -> Solution:
-    if isinstance(initial, Result):
-        if initial.solution is None:
-            raise InputError(f"initial: this result is {initial.status}, and has no schedule to start from")
-        initial = initial.solution
-    if not isinstance(initial, Solution):
-        raise InputError(f"initial: must be a Solution or a Result, not a {type(initial).__name__}")
+    initial = solution_of(initial, "initial")
     try:
         cost = verify(problem, initial)
     except Violation as violation:
         raise InputError(f"initial: not a valid schedule of this problem: {violation}") from None
     if restriction and (broken := restriction.violation(initial.events)):
         raise InputError(f"initial: does not keep what is `fixed`: {broken}")
-    return Solution(tuple(initial.events), cost)
+    return Solution(tuple(map(Event._make, initial.events)), cost)  # A user may give plain triples.
 
 
 def usable_cores() -> int:
