@@ -23,7 +23,7 @@ from lbbd.run.options import checked_number
 from lbbd.run.result import Result, Status
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
-from lbbd.structure.occupations import Deadlock
+from lbbd.structure.occupations import OrderClash
 
 logger = logging.getLogger("lbbd")
 
@@ -119,8 +119,8 @@ class _Mender:
         while timing is None:
             try:
                 timing = self._replay([event for event in self._old_events if event.train in kept])
-            except Deadlock as deadlock:
-                kept.remove(deadlock.train)
+            except OrderClash as clash:
+                kept.remove(clash.train)
         while timing is not None and timing.late:
             timing = self._move_a_train(timing)
         if timing is None:
@@ -153,7 +153,7 @@ class _Mender:
             return None
         try:
             return self._replay([event for event in events if event.train not in self._closures])
-        except Deadlock:  # its gap was beside a train that is trapped in a closure
+        except OrderClash:  # its gap was beside a train that is trapped in a closure
             return None
 
     def _replay(self, events: Sequence[Event]) -> Timing:

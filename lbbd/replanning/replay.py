@@ -27,7 +27,7 @@ class Timing(NamedTuple):
 
 
 def replay(problem: Problem, events: Sequence[Event], closures: Collection[Closure]) -> Timing:
-    """Time the events as early as their order allows, whatever times they have, or raise `Deadlock`."""
+    """Time the events as early as their order allows, whatever times they have, or raise `OrderClash`."""
     waits_for: dict[int, list[Handover]] = defaultdict(list)
     for handover in handovers(problem, events):
         waits_for[handover.taken].append(handover)

@@ -44,7 +44,7 @@ class Handover(NamedTuple):
     release_time: int
 
 
-class Deadlock(Exception):
+class OrderClash(Exception):
     """A train is to take a resource that another holds until later in the list."""
 
     def __init__(self, train: int) -> None:
@@ -111,7 +111,7 @@ def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
 
     Raises
     ------
-    Deadlock
+    OrderClash
         If the list has a train take a resource before the other has left it.
     """
     holding: dict[int, tuple[ResourceUse, ...]] = {}
@@ -126,7 +126,7 @@ def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
         for resource, _ in holding[train]:
             if last_user.get(resource, train) != train:
                 if resource in occupied:
-                    raise Deadlock(train)
+                    raise OrderClash(train)
                 for left, release_time in releases.pop(resource):
                     yield Handover(resource, left, position, release_time)
             last_user[resource] = train

@@ -5,10 +5,10 @@ import pytest
 
 from lbbd.model import Event, Operation, Problem, ResourceUse
 from lbbd.structure.occupations import (
-    Deadlock,
     Handover,
     Holders,
     Occupation,
+    OrderClash,
     handovers,
     joined,
     journeys,
@@ -39,7 +39,7 @@ def test_the_intervals_on_a_resource():
 
 def test_each_operation_hands_over():
     assert list(handovers(PROBLEM, EVENTS)) == [Handover("track", 2, 4, 9), Handover("track", 3, 4, 1)]
-    with pytest.raises(Deadlock) as caught:
+    with pytest.raises(OrderClash) as caught:
         list(handovers(PROBLEM, [*EVENTS[:3], EVENTS[4], EVENTS[3]]))
     assert caught.value.train == 1
 
