@@ -8,8 +8,7 @@ import random
 from collections import defaultdict
 
 import lbbd
-from lbbd.replanning.bounds import earliest_starts
-from lbbd.structure.trains import TrainGraph
+from lbbd.structure.trains import TrainGraph, earliest_starts
 
 _BUSY = 0.7
 """A track is busy if it has this share of the passages of the busiest one."""

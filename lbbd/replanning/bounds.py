@@ -1,9 +1,9 @@
 """What a train's bounds decide already: a frozen past, and the operations that it cannot take."""
 
-from collections.abc import Container
 from dataclasses import replace
 
 from lbbd.model import Operation, Train
+from lbbd.structure.trains import earliest_starts
 
 
 def is_fixed(operation: Operation) -> bool:
@@ -33,21 +33,6 @@ def fixed_part(train: Train) -> list[int]:
         part.append(choices[0])
         choices = next_operations(train, choices[0])
     return part
-
-
-def earliest_starts(train: Train, avoiding: Container[int] = ()) -> dict[int, int]:
-    """Return the earliest start of each operation that the train can reach when it runs alone."""
-    starts = {0: train[0].start_lb}
-    for index, operation in enumerate(train):
-        if index not in starts:
-            continue
-        if index in avoiding or (operation.start_ub is not None and starts[index] > operation.start_ub):
-            del starts[index]
-            continue
-        for successor in operation.successors:
-            start = max(starts[index] + operation.min_duration, train[successor].start_lb)
-            starts[successor] = min(start, starts.get(successor, start))
-    return starts
 
 
 def departure(train: Train) -> int:

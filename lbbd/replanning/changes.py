@@ -8,10 +8,11 @@ from itertools import pairwise
 from lbbd.model import Component, Event, InputError, Operation, Problem, Solution, Train, validate
 from lbbd.model.fields import each, mismatch, natural, show, suggest
 from lbbd.model.parsing import trusted_problem
-from lbbd.replanning.bounds import earliest_starts, fixed_part, impossible, next_operations
+from lbbd.replanning.bounds import fixed_part, impossible, next_operations
 from lbbd.replanning.logs import past_of
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import journeys
+from lbbd.structure.trains import earliest_starts
 
 _MOST_OPERATIONS = 10_000_000  # several gigabytes
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from lbbd.model import Component, Operation, Problem, Solution, validate
 from lbbd.model.timetable import checked_events, due_time, is_route_price
-from lbbd.replanning.bounds import earliest_starts
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import Occupation, occupations
+from lbbd.structure.trains import earliest_starts
 
 
 class DelayPart(NamedTuple):

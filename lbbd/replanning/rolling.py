@@ -11,7 +11,6 @@ from types import SimpleNamespace
 from typing import Any
 
 from lbbd.model import InputError, Problem, Solution, validate
-from lbbd.replanning.bounds import earliest_starts
 from lbbd.replanning.repairing import StopAtFirst
 from lbbd.replanning.windows import GrowingSchedule, Window
 from lbbd.run.incumbent import Incumbent
@@ -20,6 +19,7 @@ from lbbd.run.options import checked_integer, checked_number, checked_start
 from lbbd.run.result import Result, Statistics, Status
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
+from lbbd.structure.trains import earliest_starts
 
 _FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "fixed", "scheduler")
 

@@ -17,9 +17,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from lbbd.replanning.bounds import earliest_starts
 from lbbd.replanning.losses import DelayPart, Loss, Losses
-from lbbd.structure.trains import TrainGraph
+from lbbd.structure.trains import TrainGraph, earliest_starts
 
 
 class RootCause(NamedTuple):

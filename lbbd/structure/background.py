@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lbbd.model import Problem, Train
-from lbbd.structure.trains import TrainGraph
+from lbbd.structure.trains import TrainGraph, earliest_starts
 
 
 class Obstacle(NamedTuple):
@@ -43,28 +43,16 @@ class TimedGraph(TrainGraph):
 
     def __init__(self, graph: TrainGraph) -> None:
         self.operations = operations = graph.operations
-        self.earliest: list[float] = [math.inf] * len(operations)
+        starts = earliest_starts(operations)
+        self.earliest = [starts.get(a, math.inf) for a in range(len(operations))]
         self.latest: list[float] = [-math.inf] * len(operations)
         self.successors = [()] * len(operations)
         self.predecessors = [[] for _ in operations]
-        self._find_earliest(graph)
         self._find_latest(graph)
         self.in_use = [a for a in graph.in_use if self.earliest[a] <= self.latest[a]]
         for a in self.in_use:
             for b in self.successors[a]:
                 self.predecessors[b].append(a)
-
-    def _find_earliest(self, graph: TrainGraph) -> None:
-        earliest = self.earliest
-        earliest[0] = 0
-        for a in graph.in_use:
-            operation = self.operations[a]
-            start = max(earliest[a], operation.start_lb)
-            earliest[a] = start if operation.start_ub is None or start <= operation.start_ub else math.inf
-            end = earliest[a] + operation.min_duration
-            for b in graph.successors[a]:
-                if end < earliest[b]:
-                    earliest[b] = end
 
     def _find_latest(self, graph: TrainGraph) -> None:
         latest = self.latest

@@ -1,9 +1,45 @@
-"""What holds for a train on all of its routes: its steps, its milestones and its visits."""
+"""What holds for a train on all of its routes: its earliest starts, steps, milestones and visits."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from functools import cached_property
 
 from lbbd.model import Train
+
+
+def earliest_starts(
+    train: Train,
+    avoiding: Container[int] = (),
+    *,
+    free_at: Mapping[str, int] | None = None,
+    keeps_deadlines: bool = True,
+) -> dict[int, int]:
+    """Return the earliest start of each operation that the train can reach when it runs alone, in order.
+
+    Parameters
+    ----------
+    avoiding
+        Operations that it must not take.
+    free_at
+        The time before which it must keep off each of some resources.
+    keeps_deadlines
+        Whether an operation is out of reach once its ``start_ub`` has passed.
+    """
+    starts: dict[int, int] = {}
+    arrivals: list[int | None] = [0, *[None] * (len(train) - 1)]
+    for index, operation in enumerate(train):  # in topological order
+        if (start := arrivals[index]) is None or index in avoiding:
+            continue
+        start = max(start, operation.start_lb)
+        if free_at:
+            for resource, _ in operation.resources:
+                start = max(start, free_at.get(resource, 0))
+        if keeps_deadlines and operation.start_ub is not None and start > operation.start_ub:
+            continue
+        starts[index], end = start, start + operation.min_duration
+        for successor in operation.successors:
+            if (known := arrivals[successor]) is None or end < known:
+                arrivals[successor] = end
+    return starts
 
 
 class TrainGraph:

@@ -4,8 +4,9 @@ from itertools import groupby
 
 import pytest
 
+from lbbd import Operation, ResourceUse
 from lbbd.structure.pools import TrackPools
-from lbbd.structure.trains import TrainGraph
+from lbbd.structure.trains import TrainGraph, earliest_starts
 from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import random_problem
 
@@ -43,3 +44,17 @@ def test_milestones_and_visits_agree_with_the_routes(first_seed):
             (a, *use) for a in graph.in_use for use in graph.operations[a].release_times().items()
         ) == sorted((a, resource, time) for resource, holders in visits for a, time in holders.items())
     assert comebacks
+
+
+def test_earliest_starts_keep_off_what_is_avoided_taken_or_too_late():
+    fast = Operation(successors=(3,), min_duration=1, start_ub=5, resources=(ResourceUse("fast"),))
+    slow = Operation(successors=(3,), min_duration=20)
+    train = (Operation(successors=(1, 2), start_lb=2), fast, slow, Operation())
+    assert earliest_starts(train) == {0: 2, 1: 2, 2: 2, 3: 3}
+    assert earliest_starts(train, free_at={"fast": 5}) == {0: 2, 1: 5, 2: 2, 3: 6}
+    assert (
+        earliest_starts(train, avoiding={1})
+        == earliest_starts(train, free_at={"fast": 6})
+        == {0: 2, 2: 2, 3: 22}
+    )
+    assert earliest_starts(train, free_at={"fast": 6}, keeps_deadlines=False) == {0: 2, 1: 6, 2: 2, 3: 7}

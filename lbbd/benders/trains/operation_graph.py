@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from lbbd.model import Train
 from lbbd.structure.pools import TrackPools
+from lbbd.structure.trains import earliest_starts
 
 Step = tuple[int, int]
 """An arc of a train's graph. The step into the entry operation comes from `OUTSIDE`."""
@@ -119,10 +120,7 @@ class OperationGraph:
         return distances[b]
 
     def _time_windows(self) -> tuple[list[int], list[int]]:
-        earliest = [operation.start_lb for operation in self.operations]
-        for b, predecessors in enumerate(self.predecessors):
-            if predecessors:
-                earliest[b] = max(earliest[b], min([earliest[a] + self.durations[a] for a in predecessors]))
+        earliest = list(earliest_starts(self.operations, keeps_deadlines=False).values())
         latest = [NEVER if each.start_ub is None else each.start_ub for each in self.operations]
         for a in reversed(self.in_use[:-1]):
             latest[a] = min(latest[a], max([latest[b] for b in self.successors[a]]) - self.durations[a])
