@@ -13,6 +13,7 @@ from lbbd.search.state.flattening import UnrepresentableError, flatten
 from lbbd.search.state.window import Reach
 from lbbd.search.tuning import OPEN_ENDED_SECONDS, SPARE_MEMORY
 from lbbd.search.worker import Worker
+from lbbd.structure.stopping import ShouldStop, never
 
 NO_LIMIT = 1 << 62
 
@@ -30,6 +31,8 @@ class Search:
         Seeds the random numbers.
     iterations
         A limit on moves. With it nothing depends on the clock, so a run of one worker repeats exactly.
+    should_stop
+        Ends the set-up, which then raises `Stopped`.
 
     Attributes
     ----------
@@ -38,7 +41,13 @@ class Search:
     """
 
     def __init__(
-        self, incumbent: Incumbent, *, workers: int, seed: int, iterations: int | None = None
+        self,
+        incumbent: Incumbent,
+        *,
+        workers: int,
+        seed: int,
+        iterations: int | None = None,
+        should_stop: ShouldStop = never,
     ) -> None:
         self._incumbent = incumbent
         self._iterations = iterations
@@ -47,7 +56,7 @@ class Search:
         self._released_moves = 0
         self._allocating = threading.Lock()
         try:
-            network, units = flatten(incumbent.problem)
+            network, units = flatten(incumbent.problem, should_stop)
         except UnrepresentableError as error:
             self.refusal = str(error)
             return

@@ -19,6 +19,7 @@ from lbbd.search.state.network import (
     TrainRecord,
     UseRecord,
 )
+from lbbd.structure.stopping import ShouldStop, heeding, never
 from lbbd.structure.trains import TrainGraph
 
 LARGEST_WEIGHT = 10**12
@@ -40,7 +41,7 @@ class UnrepresentableError(Exception):
     """The problem's numbers are too large for the kernels. The message says which."""
 
 
-def flatten(problem: Problem) -> tuple[Network, Units]:
+def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network, Units]:
     """Return the network, which is the same whether the problem is in seconds or in milliseconds."""
     objective, fixed_cost = _from_time_zero(problem)
     charged = [term for term in objective if term.coeff or term.increment]
@@ -48,7 +49,8 @@ def flatten(problem: Problem) -> tuple[Network, Units]:
     cost = math.gcd(*(weight for term in charged for weight in (term.coeff * time, term.increment))) or 1
     units = Units(time, cost, fixed_cost)
     tables = _Tables(charged, units)
-    for train in [*problem.trains, ()]:  # the last one's `outside` is the operation of no train
+    # The last one's `outside` is the operation of no train.
+    for train in heeding(should_stop, [*problem.trains, ()]):
         tables.add_train(train)
     return tables.network(), units
 
