@@ -9,19 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd.kernels.records import Table, table
-from lbbd.model import Component, Event, Problem
+from lbbd.model import Component, Problem
 from lbbd.model.collector import without_collections
 from lbbd.model.limits import horizon
 from lbbd.prices.ascent import move_prices, round_prices
 from lbbd.prices.grid import MOST_MONEY, Layout, carry_over, demand
 from lbbd.prices.labels import NO_ROOM, route_trains
-from lbbd.prices.network import Gap, build_network, gaps_by_operation
+from lbbd.prices.network import Gap, Obstacles, build_network, gaps_by_operation
 from lbbd.prices.resources import contested_resources
-from lbbd.prices.tables import FOREVER, Journey, Label, Stop, Timeline
+from lbbd.prices.tables import FOREVER, Journey, Label, Timeline
 from lbbd.prices.tuning import EARLY_STAGES, LEAST_GAIN, SHARE_OF_LATEST, STAGES, WORK_PER_STEP
-from lbbd.structure.background import Obstacle, TimedGraph, background
+from lbbd.structure.background import TimedGraph, background
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.prices import Prices
+from lbbd.structure.stopping import ShouldStop, heeding, never
 
 _WORK_PER_PASS = 4000
 """What Python does between two passes."""
@@ -30,13 +31,12 @@ _UNITS_PER_STAY = 2**20
 
 
 class _Pass(NamedTuple):
-    """Some prices, the trains' ways at them, and the bound times the scale."""
+    """Some prices, the trains' costs at them, and the bound times the scale."""
 
     value: int
     timelines: Table[Timeline]
     before: np.ndarray
     journeys: Table[Journey]
-    stops: Table[Stop]
 
 
 class PriceBound:
@@ -50,6 +50,8 @@ class PriceBound:
         It must have been validated.
     trains
         The indices of the trains that pay prices. None stands for all.
+    should_stop
+        Ends the set-up, which then raises `Stopped`.
 
     Attributes
     ----------
@@ -64,25 +66,28 @@ class PriceBound:
     """
 
     @without_collections()
-    def __init__(self, problem: Problem, trains: Iterable[int] | None = None) -> None:
+    def __init__(
+        self, problem: Problem, trains: Iterable[int] | None = None, should_stop: ShouldStop = never
+    ) -> None:
         self.trains = tuple(range(len(problem.trains)) if trains is None else sorted(set(trains)))
         self.problem = problem
         self.bound = self.work = 0
         self.is_infeasible = self.is_finished = False
 
-        pools, end = TrackPools(problem), horizon(problem)
-        obstacles: dict[str, list[Obstacle]] = defaultdict(list)
-        for obstacle in background(problem):
-            obstacles[obstacle.resource].append(obstacle)
+        pools, end, obstacles = TrackPools(problem), horizon(problem), Obstacles(background(problem))
         components: dict[int, list[Component]] = defaultdict(list)
         for component in problem.objective:
             components[component.train].append(component)
-        graphs = {train: TimedGraph(pools.graph(train, problem.trains[train])) for train in self.trains}
-        gaps = {train: gaps_by_operation(graphs[train], obstacles, train, end) for train in self.trains}
-        resources = contested_resources(graphs, pools)
+        graphs, gaps = {}, {}
+        for train in heeding(should_stop, self.trains):
+            graphs[train] = TimedGraph(pools.graph(train, problem.trains[train]))
+            gaps[train] = gaps_by_operation(graphs[train], obstacles, train, end)
+        resources = contested_resources(graphs, pools, should_stop)
         self._resources = list(resources)
-        self._network = build_network(graphs, gaps, resources.values(), components, end)
-        self._layout = Layout([demand(each.capacity, resources[each], graphs, gaps) for each in resources])
+        self._network = build_network(graphs, gaps, resources.values(), components, end, should_stop)
+        self._layout = Layout(
+            [demand(each.capacity, resources[each], graphs, gaps) for each in heeding(should_stop, resources)]
+        )
 
         rate = _typical_rate(gaps, components, self._layout.longest_wait)
         dearest = sum(part.cost(end) for train in self.trains for part in components[train])
@@ -147,16 +152,6 @@ class PriceBound:
         """Return each train's own cost, averaged over the last passes. These come to add up to the bound."""
         return dict(zip(self.trains, self._shares.tolist(), strict=True))
 
-    def routes(self) -> dict[int, list[Event]]:
-        """Return each train's cheapest way at those prices. They overlap, and take a pool's first track."""
-        if self._best is None:
-            return {}
-        journeys, stops = self._best.journeys, self._best.stops
-        return {
-            train: [Event(time, train, a) for a, time in reversed(stops[first:end].tolist())]
-            for train, first, end in zip(self.trains, journeys["source"], journeys["end_stop"], strict=True)
-        }
-
     def _end_pass(self) -> None:
         journeys = self._network.journeys
         priced_costs = journeys["priced_cost"].tolist()
@@ -171,9 +166,7 @@ class PriceBound:
         is_best = self._best is None or value > self._best.value
         if is_best:
             grid = self._grid
-            self._best = _Pass(
-                value, grid.timelines.copy(), grid.before, journeys.copy(), self._network.stops.copy()
-            )
+            self._best = _Pass(value, grid.timelines.copy(), grid.before, journeys.copy())
             self.bound = -(-value // self.scale)
 
         stage = STAGES[self._stage]

@@ -9,6 +9,7 @@ from lbbd.model import InputError, Problem, validate
 from lbbd.model.fields import mismatch
 from lbbd.run.options import checked_number
 from lbbd.structure.prices import Prices
+from lbbd.structure.stopping import Stopped
 
 
 def find_prices(
@@ -36,14 +37,17 @@ def find_prices(
     problem = validate(problem)
     if trains is not None and (isinstance(trains, str | bytes) or not isinstance(trains, Iterable)):
         raise InputError(f"trains: {mismatch('a list of indices or names', trains)}")
-    chosen = None if trains is None else [problem.train_index(train) for train in trains]
+    chosen = range(len(problem.trains)) if trains is None else sorted(set(map(problem.train_index, trains)))
     seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
     if not (kernels := Kernels("lbbd.prices")).load():
         raise RuntimeError(f"lbbd.prices cannot be compiled: {kernels.failure}")
     from lbbd.prices.bound import PriceBound
 
     deadline = time.perf_counter() + seconds
-    engine = PriceBound(problem, chosen)
+    try:
+        engine = PriceBound(problem, chosen, should_stop=lambda: time.perf_counter() >= deadline)
+    except Stopped:
+        return Prices(0, tuple(chosen), 1, ())
     while not engine.is_finished and time.perf_counter() < deadline:
         engine.step()
     return engine.prices()

@@ -182,7 +182,7 @@ def _follow_cheapest(
                 cheapest, at, index = cost, signed(node.end_label - 1), signed(into_sink)
     if cheapest == FOREVER or cheapest > limit:
         return False
-    journey.priced_cost, journey.own_cost, journey.end_stop = cheapest, 0, journey.source
+    journey.priced_cost, journey.own_cost = cheapest, 0
     time = FOREVER
     while True:
         arc = network.arcs[index]
@@ -190,10 +190,8 @@ def _follow_cheapest(
         if arc.origin == journey.source:
             return True
         time, at, index = labels[at].time, signed(labels[at].parent), signed(labels[at].arc)
-        node, stop = network.nodes[arc.origin], network.stops[journey.end_stop]
-        stop.operation, stop.time = node.operation, time
+        node = network.nodes[arc.origin]
         journey.own_cost += _cost(network, node.first_term, node.end_term, time)
-        journey.end_stop += 1
 
 
 @inline

@@ -1,13 +1,18 @@
 """Lays out the trains' graphs for the kernels, with each operation split at the obstacles in its way."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import heapq
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, chain
 
-from lbbd.kernels.records import table, table_of
-from lbbd.model import Component
+from lbbd.kernels.records import table_of
+from lbbd.model import Component, Operation
 from lbbd.prices.resources import Holders
-from lbbd.prices.tables import FOREVER, Arc, Journey, Network, Node, Stop, Term, Use
+from lbbd.prices.tables import FOREVER, Arc, Journey, Network, Node, Term, Use
 from lbbd.structure.background import Obstacle, TimedGraph
+from lbbd.structure.stopping import ShouldStop, heeding
 
 Holdings = Sequence[Mapping[int, int]]
 """For each operation, the numbers of the priced resources that it holds, with their release times."""
@@ -27,27 +32,47 @@ class Gap:
     number: int = 0
 
 
-def gaps_by_operation(
-    graph: TimedGraph, obstacles: Mapping[str, Sequence[Obstacle]], train: int, horizon: int
-) -> list[list[Gap]]:
-    """Return the gaps in which the train can reach each operation."""
+class Obstacles:
+    """The background of each resource, in the order of time."""
+
+    def __init__(self, background: Iterable[Obstacle]) -> None:
+        self._on: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+        for resource, start, end, train, _ in sorted(background, key=lambda obstacle: obstacle.start):
+            self._on[resource].append((start, end or int(FOREVER), train))
+        self._last_ends = {
+            resource: list(accumulate((end for _, end, _ in each), max))
+            for resource, each in self._on.items()
+        }
+
+    def in_the_way(self, train: int, operation: Operation, since: int) -> Iterable[tuple[int, int]]:
+        """Return for each from a time on by when the operation must end, or else from when it may start."""
+        each = [self._ahead(train, *use, since) for use in operation.resources if use.resource in self._on]
+        return heapq.merge(*each) if each else ()
+
+    def _ahead(self, train: int, resource: str, release_time: int, since: int) -> Iterator[tuple[int, int]]:
+        obstacles = self._on[resource]
+        for index in range(bisect_right(self._last_ends[resource], since), len(obstacles)):
+            start, end, owner = obstacles[index]
+            if owner != train:
+                yield start - release_time, end
+
+
+def gaps_by_operation(graph: TimedGraph, obstacles: Obstacles, train: int, horizon: int) -> list[list[Gap]]:
+    """Return the gaps in which the train can reach each operation, in the order of time."""
     gaps: list[list[Gap]] = [[] for _ in graph.operations]
     for b in graph.in_use:
-        operation = graph.operations[b]
-        blocked = sorted(
-            (obstacle.start - release_time, obstacle.end or int(FOREVER))
-            for resource, release_time in operation.resources
-            for obstacle in obstacles.get(resource, ())
-            if obstacle.train != train
-        )
-        earliest = int(graph.earliest[b])
-        for leave_by, free_again in [*blocked, (int(FOREVER), 0)]:
-            latest = int(min(graph.latest[b], horizon, leave_by - operation.min_duration))
+        operation, earliest, last = graph.operations[b], int(graph.earliest[b]), min(graph.latest[b], horizon)
+        for leave_by, free_again in chain(
+            obstacles.in_the_way(train, operation, earliest), [(int(FOREVER), 0)]
+        ):
+            latest = int(min(last, leave_by - operation.min_duration))
             if earliest <= latest and (operation.successors or leave_by == FOREVER):
                 gap = Gap(b, earliest, latest, leave_by)
                 if b == 0 or _connect(graph, gaps, gap):
                     gaps[b].append(gap)
             earliest = max(earliest, free_again)
+            if earliest > last:
+                break
     return gaps
 
 
@@ -55,11 +80,15 @@ def _connect(graph: TimedGraph, gaps: list[list[Gap]], gap: Gap) -> bool:
     """Find the gaps that lead to this one, and tell whether there are any."""
     arrivals = []
     for a in graph.predecessors[gap.operation]:
-        for origin in gaps[a]:
-            arrival = max(origin.earliest + graph.operations[a].min_duration, gap.earliest)
-            if arrival <= min(gap.latest, origin.leave_by):
-                gap.origins.append(origin)
-                arrivals.append(arrival)
+        origins, duration = gaps[a], graph.operations[a].min_duration
+        for index in range(
+            bisect_left(origins, gap.earliest, key=lambda origin: origin.leave_by), len(origins)
+        ):
+            arrival = max(origins[index].earliest + duration, gap.earliest)
+            if arrival > gap.latest:
+                break
+            gap.origins.append(origins[index])
+            arrivals.append(arrival)
     gap.earliest = min(arrivals, default=gap.earliest)
     return bool(arrivals)
 
@@ -70,14 +99,15 @@ def build_network(
     resources: Iterable[Holders],
     components: Mapping[int, Sequence[Component]],
     horizon: int,
+    should_stop: ShouldStop,
 ) -> Network:
     """Return the network of these trains, in their order. Resources are numbered in theirs."""
     holdings: dict[int, list[dict[int, int]]] = {train: [{} for _ in gaps[train]] for train in graphs}
-    for number, holders in enumerate(resources):
+    for number, holders in enumerate(heeding(should_stop, resources)):
         for (train, a), release_time in holders.items():
             holdings[train][a][number] = release_time
     builder = _Builder(horizon)
-    for train, graph in graphs.items():
+    for train, graph in heeding(should_stop, graphs.items()):
         builder.add_train(graph, gaps[train], holdings[train], components[train])
     return builder.network()
 
@@ -100,7 +130,6 @@ class _Builder:
             table_of(Arc, self._arcs),
             table_of(Use, self._uses),
             table_of(Term, self._terms),
-            table(Stop, len(self._nodes)),
         )
 
     def add_train(
@@ -128,7 +157,7 @@ class _Builder:
         first_arc = len(self._arcs)
         for gap in gaps[-1]:
             self._add_arc(gap.number, holdings[-1], {}, 0)
-        self._journeys.append((source, self._add_end(first_arc), 0, FOREVER, 0, source))
+        self._journeys.append((source, self._add_end(first_arc), 0, FOREVER, 0))
 
     def _add_end(self, first_arc: int) -> int:
         """Add a source or a sink, which holds nothing and costs nothing."""

@@ -6,40 +6,43 @@ A, B, C is one more resource, which a train holds while it is on either end and 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from lbbd.prices.tuning import LONGEST_STRETCH
 from lbbd.structure.background import TimedGraph
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.prices import PricedResource
+from lbbd.structure.stopping import ShouldStop, heeding
 
 Holders = dict[tuple[int, int], int]
 """The trains and operations that hold something, with their release times."""
 
 
-def contested_resources(graphs: Mapping[int, TimedGraph], pools: TrackPools) -> dict[PricedResource, Holders]:
+def contested_resources(
+    graphs: Mapping[int, TimedGraph], pools: TrackPools, should_stop: ShouldStop
+) -> dict[PricedResource, Holders]:
     """Return all that more of these trains want than it can take, unless something else covers it."""
     by_name: dict[str, Holders] = defaultdict(dict)
     tracks: dict[str, dict[str, None]] = defaultdict(dict)
-    for train, graph in graphs.items():
+    for train, graph in heeding(should_stop, graphs.items()):
         for resource, release_times in graph.uses.items():
             by_name[pools.name(resource)].update(((train, a), time) for a, time in release_times.items())
         for operation in graph.operations:
             for resource, _ in operation.resources:
                 tracks[pools.name(resource)][resource] = None
     found = {PricedResource(tuple(tracks[name]), False): holders for name, holders in by_name.items()}
-    found.update(_stretches(graphs, pools))
+    found.update(_stretches(heeding(should_stop, graphs.items()), pools))
     return _without_covered(
         {each: holders for each, holders in found.items() if len({t for t, _ in holders}) > each.capacity}
     )
 
 
 def _stretches(
-    graphs: Mapping[int, TimedGraph], pools: TrackPools
+    graphs: Iterable[tuple[int, TimedGraph]], pools: TrackPools
 ) -> Iterator[tuple[PricedResource, Holders]]:
     """Yield the stretches that trains run through both ways."""
     bound_for: dict[tuple[str, ...], Holders] = defaultdict(dict)
-    for train, graph in graphs.items():
+    for train, graph in graphs:
         for a in graph.in_use:
             for blocks in _blocks_ahead(graph, a, pools):
                 bound_for[blocks][train, a] = 0

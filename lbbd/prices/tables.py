@@ -71,13 +71,6 @@ class Journey(Record):
     """Its cost and the prices that it pays, or `FOREVER` if it has no way through."""
     own_cost: Integer
     """Its cost without the prices, and without the scale."""
-    end_stop: Index
-    """Its route lies backwards in the stops, from the position ``source`` to this one."""
-
-
-class Stop(Record):
-    operation: Integer
-    time: Integer
 
 
 class Label(Record):
@@ -99,7 +92,6 @@ class Network(NamedTuple):
     arcs: Table[Arc]
     uses: Table[Use]
     terms: Table[Term]
-    stops: Table[Stop]
 
 
 class Timeline(Record):
