@@ -25,6 +25,7 @@ from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits,
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
 from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
 from lbbd.clauses.state.variables import fill_variables
+from lbbd.clauses.subproblem.background import mark_background
 from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
 from lbbd.kernels.tables import Entry
@@ -67,6 +68,7 @@ class Master:
         s.horizon, s.climbing, s.is_certifying = horizon(problem), NONE, write is not None
         fill_operations(s, self.nodes, graphs)
         self.visits = VisitNames(s, self.nodes, fill_visits(s, graphs, pools))
+        mark_background(s, problem, self.visits)
         self.zero = fill_variables(s, self.nodes, problem)
         self.is_refuted = bool((s.value.array[LOWER_SIDES] > -s.value.array[UPPER_SIDES]).any())
         """Whether the facts contradict each other, so that there is no schedule."""
