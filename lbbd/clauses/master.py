@@ -35,6 +35,7 @@ from lbbd.model.limits import horizon
 from lbbd.run.strategy import Strategy
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.restriction import Restriction
+from lbbd.structure.stopping import ShouldStop, heed, heeding, never
 
 _WORK_PER_CALL = 500
 """What a call costs in Python."""
@@ -57,18 +58,22 @@ class Master:
         pools: TrackPools,
         write: Callable[[bytes], object] | None = None,
         strategy: Strategy | None = None,
+        should_stop: ShouldStop = never,
     ) -> None:
-        """``write`` takes the text of a certificate, if one is wanted."""
+        """``write`` takes the text of a certificate, if any. ``should_stop`` ends this with `Stopped`."""
         s = self.state = State()
-        graphs = [pools.graph(*each) for each in enumerate(problem.trains)]
+        graphs = [pools.graph(*each) for each in heeding(should_stop, enumerate(problem.trains))]
         self.nodes = list_nodes(graphs)
         self.pools, self._write = pools, write
         self._focus: tuple[frozenset[int], int] | None = None
         self._cap = 0
         s.horizon, s.climbing, s.is_certifying = horizon(problem), NONE, write is not None
         fill_operations(s, self.nodes, graphs)
+        heed(should_stop)
         self.visits = VisitNames(s, self.nodes, fill_visits(s, graphs, pools))
+        heed(should_stop)
         mark_background(s, problem, self.visits)
+        heed(should_stop)
         self.zero = fill_variables(s, self.nodes, problem)
         self.is_refuted = bool((s.value.array[LOWER_SIDES] > -s.value.array[UPPER_SIDES]).any())
         """Whether the facts contradict each other, so that there is no schedule."""

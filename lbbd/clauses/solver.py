@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 from lbbd.clauses.cubes.crew import Crew, Hand
 from lbbd.clauses.cubes.round import Round, Spool
@@ -23,6 +23,7 @@ from lbbd.run.sharing import Shares
 from lbbd.run.snapshot import SavedTree, Snapshot
 from lbbd.run.strategy import Strategy
 from lbbd.structure.pools import TrackPools
+from lbbd.structure.stopping import ShouldStop, Stopped, never
 
 _NAP = 0.002
 """Seconds to wait while other threads hold all the open cubes."""
@@ -43,6 +44,8 @@ class ClauseSolver:
         Holds the lines of cubes for it. A certificate without one has no cubes.
     snapshot
         The state to go on from.
+    should_stop
+        Ends the set-up, which then raises `Stopped`.
     """
 
     def __init__(
@@ -54,11 +57,12 @@ class ClauseSolver:
         write: Callable[[bytes], object] | None = None,
         spool: Spool | None = None,
         snapshot: Snapshot | None = None,
+        should_stop: ShouldStop = never,
     ) -> None:
         self._incumbent, self._only_trials = incumbent, only_trials
         self._strategy = strategy = strategy or Strategy()
         self._masters: list[Master] = []
-        self._master = self._new_master(write)
+        self._master = self._new_master(write, should_stop)
         self.crew = crew = Crew(self._master, incumbent, spool)
         self._hand = Hand(crew)
         has_cubes = strategy.settings.cubes and not only_trials and (write is None or spool is not None)
@@ -204,7 +208,9 @@ class ClauseSolver:
         elif not self._hand.step():
             time.sleep(_NAP)
 
-    def _new_master(self, write: Callable[[bytes], object] | None = None) -> Master:
+    def _new_master(
+        self, write: Callable[[bytes], object] | None = None, should_stop: ShouldStop = never
+    ) -> Master:
         problem, restriction = self._incumbent.problem, self._incumbent.restriction
         if self._masters:
             pools = self._masters[0].pools
@@ -212,7 +218,7 @@ class ClauseSolver:
             pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
         else:
             pools = self._strategy.pools_of(problem)
-        master = Master(problem, pools, write, self._strategy)
+        master = Master(problem, pools, write, self._strategy, should_stop)
         if restriction and restriction.orders:
             master.keep_orders(restriction)  # The problem has only the routes that are left.
         self._masters.append(master)
@@ -227,7 +233,8 @@ class ClauseSolver:
         yield from self._aside_tree.grow(overlap_per_size)
 
     def _dive(self) -> Iterator[None]:
-        yield from dive(self._new_master(), self._incumbent)
+        with suppress(Stopped):
+            yield from dive(self._new_master(should_stop=self._incumbent.should_stop), self._incumbent)
 
     def _publish(self) -> None:
         for tree in self._trees.values():

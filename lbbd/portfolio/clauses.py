@@ -1,6 +1,7 @@
 """The clause-learning masters: the first, and one more where there are threads to spare."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lbbd.model import InputError
@@ -85,13 +86,14 @@ class ClauseMasters(Member):
     def _new_solver(self, worker: int) -> "ClauseSolver":
         from lbbd.clauses.solver import ClauseSolver
 
+        new = partial(ClauseSolver, self._incumbent, self._strategy, should_stop=self._incumbent.should_stop)
         if worker == 0 and (checkpoint := self._checkpoint) and checkpoint.snapshot:
             try:
-                return ClauseSolver(self._incumbent, self._strategy, snapshot=checkpoint.snapshot)
+                return new(snapshot=checkpoint.snapshot)
             except InputError as error:
                 raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
         write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
-        return ClauseSolver(self._incumbent, self._strategy, only_trials=worker > 0, write=write, spool=spool)
+        return new(only_trials=worker > 0, write=write, spool=spool)
 
     def _step_first(self) -> None:
         self._is_between_steps = False

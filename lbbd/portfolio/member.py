@@ -12,6 +12,7 @@ from lbbd.run.options import Options
 from lbbd.run.result import Statistics
 from lbbd.run.solvers import SOLVERS
 from lbbd.run.strategy import Strategy
+from lbbd.structure.stopping import Stopped
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -90,6 +91,8 @@ class Member(ABC):
         try:
             if not self._step(worker):
                 self._ended.add(worker)
+        except Stopped:  # in its set-up, and the solve is over
+            self._ended.add(worker)
         except MemoryError:
             if not self._can_do_without(worker):
                 raise

@@ -110,13 +110,14 @@ class Pricing(Member):
 
         incumbent = self._incumbent
         if self._engine is None:
-            self._engine = PriceBound(incumbent.problem)
+            self._engine = PriceBound(incumbent.problem, should_stop=incumbent.should_stop)
         elif self.clauses and self._is_choice_due():
             self._aside = frozenset(better_in_a_group(self._engine, incumbent.costs_by_train() or ()))
             self.clauses.first.set_aside(self._aside)
         elif self._aside and self._is_split_due():
             self._of_all, self._engine = self._best(), None  # Two engines would take twice the memory.
-            self._engine = PriceBound(incumbent.problem, set(self._of_all.prices.trains) - self._aside)
+            others = set(self._of_all.prices.trains) - self._aside
+            self._engine = PriceBound(incumbent.problem, others, incumbent.should_stop)
         self._engine.step(incumbent.cost)
         if self._engine.is_infeasible:
             incumbent.prove_infeasible((), PRICES)

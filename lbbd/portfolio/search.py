@@ -68,7 +68,13 @@ class SearchWorkers(Member):
                 from lbbd.search.stepping import Search
 
                 seed, iterations = self._options.seed, self._options.iterations
-                self._search = Search(self._incumbent, workers=self.workers, seed=seed, iterations=iterations)
+                self._search = Search(
+                    self._incumbent,
+                    workers=self.workers,
+                    seed=seed,
+                    iterations=iterations,
+                    should_stop=self._incumbent.should_stop,
+                )
                 if self._search.refusal is not None:
                     logger.warning("the search gives up: %s", self._search.refusal)
         return self._search
