@@ -9,6 +9,7 @@ from lbbd.model import InputError, Problem, Solution, validate, verify
 from lbbd.model.collector import without_collections
 from lbbd.run.options import checked_number
 from lbbd.run.result import Progress, Result, Statistics, Status
+from lbbd.structure.stopping import Stopped
 
 
 def dispatch(
@@ -47,9 +48,10 @@ def dispatch(
     problem, logger = validate(problem), getLogger("lbbd")
     try:
         with without_collections():
-            events, proven, unproven = first_come(problem, stop_at)
-    except Defeat as defeat:
-        logger.warning("first come, first served gives no schedule: %s", defeat)
+            events, proven, unproven = first_come(problem, lambda: time.perf_counter() > stop_at)
+    except (Defeat, Stopped) as error:
+        why = "the time limit ran out" if isinstance(error, Stopped) else error
+        logger.warning("first come, first served gives no schedule: %s", why)
         runtime = time.perf_counter() - started
         return Result(
             status=Status.UNKNOWN, solution=None, objective=None, bound=0, runtime=runtime, solvers=(rule,)

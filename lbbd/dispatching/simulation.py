@@ -11,7 +11,6 @@ keeps the train off the track.
 
 import heapq
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -23,6 +22,7 @@ from lbbd.model.timetable import is_route_price
 from lbbd.structure.background import TimedGraph
 from lbbd.structure.closures import Closure, closures
 from lbbd.structure.occupations import Holders
+from lbbd.structure.stopping import ShouldStop, heed, heeding
 from lbbd.structure.trains import TrainGraph
 
 
@@ -34,13 +34,13 @@ class _Caught(Exception):
     """A train is still on a track when it closes."""
 
 
-def first_come(problem: Problem, stop_at: float) -> tuple[tuple[Event, ...], int, int]:
+def first_come(problem: Problem, should_stop: ShouldStop) -> tuple[tuple[Event, ...], int, int]:
     """Return the events, and how many moves were put off for a proven and for an unproven deadlock."""
-    railway = _Railway(problem)
+    railway = _Railway(problem, should_stop)
     while True:
         simulation = _Simulation(railway)
         try:
-            simulation.run(stop_at)
+            simulation.run(should_stop)
         except _Caught:
             continue
         unproven = len(simulation.doubted)
@@ -57,10 +57,10 @@ class _ToGo(NamedTuple):
 class _Railway:
     """What stays from one simulation to the next. ``kept_off`` has a closure, a train and an operation."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, should_stop: ShouldStop) -> None:
         self.problem, self.closures = problem, closures(problem)
-        self.graphs = [TimedGraph(TrainGraph(train)) for train in problem.trains]
-        self.tracks = Tracks(self.graphs, self.closures)
+        self.graphs = [TimedGraph(TrainGraph(train)) for train in heeding(should_stop, problem.trains)]
+        self.tracks = Tracks(self.graphs, self.closures, should_stop)
         self.kept_off: set[tuple[Closure, int, int]] = set()
         self._closures_of: dict[str, list[Closure]] = defaultdict(list)
         for closure in self.closures.values():
@@ -70,7 +70,9 @@ class _Railway:
             if is_route_price(term, problem.trains[term.train][term.operation]):
                 prices[term.train, term.operation] += term.increment
         self.to_go: list[dict[int, _ToGo]] = [{} for _ in self.graphs]
-        for train, (graph, to_go) in enumerate(zip(self.graphs, self.to_go, strict=True)):
+        for train, (graph, to_go) in enumerate(
+            zip(heeding(should_stop, self.graphs), self.to_go, strict=True)
+        ):
             for a in reversed(graph.in_use):
                 price, duration = min((to_go[b] for b in graph.successors[a]), default=(0, 0))
                 to_go[a] = _ToGo(
@@ -129,12 +131,11 @@ class _Simulation:
         self._release_times: dict[int, set[int]] = {}
         self._is_stalled = False
 
-    def run(self, stop_at: float) -> None:
+    def run(self, should_stop: ShouldStop) -> None:
         for train in range(len(self._railway.graphs)):
             self._come(train, OUTSIDE, 0)
         while self._requests:
-            if time.perf_counter() > stop_at:
-                raise Defeat("the time limit ran out")
+            heed(should_stop)
             if self._alarms and self._alarms[0][0] <= self._now:
                 _, train = heapq.heappop(self._alarms)
                 self._wake([train, *self._waiting_for.pop(train, ())])

@@ -10,6 +10,7 @@ from operator import or_
 from typing import NamedTuple
 
 from lbbd.structure.background import TimedGraph
+from lbbd.structure.stopping import ShouldStop, heed, heeding, never
 
 OUTSIDE = -1
 """The position of a train before its entry. As an index it is the last of a list, which is kept for it."""
@@ -38,15 +39,20 @@ class Tracks:
         The successors.
     is_out
         Whether a train there can be forgotten: it is in nobody's way, and can finish after all others.
+    should_stop
+        Ends any search on these tracks with `Stopped`.
     """
 
-    def __init__(self, graphs: Sequence[TimedGraph], closures: Container[int]) -> None:
+    def __init__(
+        self, graphs: Sequence[TimedGraph], closures: Container[int], should_stop: ShouldStop = never
+    ) -> None:
+        self.should_stop = should_stop
         users = Counter(
             name for train, graph in enumerate(graphs) if train not in closures for name in graph.uses
         )
         bits = {name: 1 << k for k, name in enumerate(name for name, count in users.items() if count > 1)}
         self.holds = [[0] * (len(graph.operations) + 1) for graph in graphs]
-        for train, graph in enumerate(graphs):
+        for train, graph in heeding(should_stop, enumerate(graphs)):
             for name in () if train in closures else graph.uses.keys() & bits.keys():
                 for index in graph.uses[name]:
                     self.holds[train][index] |= bits[name]
@@ -161,6 +167,7 @@ class Yard:
         """Take out every train that has a free way. That can never harm the others."""
         count = None
         while count != len(self.positions):
+            heed(self._tracks.should_stop)
             count = len(self.positions)
             for train, at in list(self.positions.items()):
                 if run := self._tracks.way_out(train, at, self._blocked(train)):
@@ -190,6 +197,7 @@ class Yard:
         before = dict(self.positions), self._occupied, list(self.runs)
         in_the_way = self.holding(way.needs, but=train)
         while in_the_way:
+            heed(self._tracks.should_stop)
             still = [other for other in in_the_way if not self._step_aside(other, way.needs)]
             if still == in_the_way:
                 self.positions, self._occupied, self.runs = before
