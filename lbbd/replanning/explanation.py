@@ -1,11 +1,13 @@
 """Why a train is late, in words: where it lost time (``losses.py``), and what began it (``tracing.py``)."""
 
 import html
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from lbbd.model import InputError, Problem, Solution
 from lbbd.model.clock import Clock, has_clock, time_format
+from lbbd.model.collector import without_collections
 from lbbd.model.fields import natural
 from lbbd.replanning.losses import DelayPart, Losses
 from lbbd.replanning.tracing import RootCause, Tracer
@@ -82,12 +84,12 @@ class Explanation:
         """Return the words for a root cause, such as "the own delay of train 3"."""
         if root.origin is None:
             return "congestion" if root.cause == "congestion" else "waiting with nothing in the way"
-        if closure := dict(self._closures).get(root.origin):
+        if closure := self._closure(root.origin):
             return f"the closure of {closure.resource!r} {self._period(closure)}"
         return f"the own delay of train {self._name(root.origin)}"
 
     def _headline(self) -> str:
-        if closure := dict(self._closures).get(self.train):
+        if closure := self._closure(self.train):
             return f"{closure.resource!r} is closed {self._period(closure)}."
         written = time_format(self._clock)
         train, event = (
@@ -123,6 +125,11 @@ class Explanation:
         listed = f"trains {', '.join(names[:-1])} and {names[-1]}" if names[1:] else f"train {''.join(names)}"
         return f"{self._span(root.duration)}: {source}{f', by way of {listed}' if names else ''}."
 
+    def _closure(self, train: int) -> Closure | None:
+        """They are in the order of their indices."""
+        position = bisect_left(self._closures, (train,))
+        return dict(self._closures[position : position + 1]).get(train)
+
     def _period(self, closure: Closure) -> str:
         written = time_format(self._clock)
         return f"from {written(closure.start)} to {written(closure.end)}"
@@ -130,7 +137,7 @@ class Explanation:
     def _name(self, train: int) -> str:
         if self._names:
             return self._names[train]
-        closure = dict(self._closures).get(train)
+        closure = self._closure(train)
         return closure.label if closure else str(train)
 
     def _span(self, duration: int) -> str:
@@ -178,10 +185,12 @@ def explain_delay(
 class Explainer:
     """Explains any number of trains of one schedule, which it reads once."""
 
+    @without_collections()
     def __init__(self, problem: Problem, solution: Solution, clock: Clock = None) -> None:
         time_format(clock)  # a bad clock is refused now, and not when the sentences are printed
         self._clock, self.losses = clock, Losses(problem, solution)
         self._tracer = Tracer(self.losses)
+        self._closures = tuple(self.losses.closures.items())
 
     def explain(self, train: int | str, operation: int | None = None) -> Explanation:
         """Return what `explain_delay` returns."""
@@ -213,9 +222,10 @@ class Explainer:
             problem.names,
             self._clock,
             self._tracer.roots(last, delay),
-            tuple(self.losses.closures.items()),
+            self._closures,
         )
 
+    @without_collections()
     def late_trains(self) -> list[Explanation]:
         """Explain each train that is late, the latest first."""
         explanations = map(self.explain, range(len(self.losses.journeys)))

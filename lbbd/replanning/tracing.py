@@ -12,13 +12,19 @@ A closure also takes what it causes without a chain: see `_Closed`. One pass in 
 finds all shares, because a train clears the way before the next one takes it.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, groupby, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from lbbd.replanning.losses import DelayPart, Loss, Losses
 from lbbd.structure.trains import TrainGraph, earliest_starts
+
+_MOST_SHARES = 100
+"""Of one wait. In a long jam each wait is split by all those before it, so their number would explode."""
 
 
 class RootCause(NamedTuple):
@@ -42,7 +48,28 @@ class RootCause(NamedTuple):
     via: tuple[int, ...] = ()
 
 
-Shares = tuple[RootCause, ...]
+@dataclass(eq=False, slots=True)
+class _Link:
+    """The train that last passed a share on. The shares of a whole queue have the rest of it in common."""
+
+    train: int
+    earlier: "_Link | None"
+    trains: int
+    """Those of the whole chain, as bits."""
+
+    @classmethod
+    def after(cls, earlier: "_Link | None", train: int) -> "_Link":
+        return cls(train, earlier, 1 << train | (earlier.trains if earlier else 0))
+
+
+class _Share(NamedTuple):
+    cause: str
+    duration: int
+    origin: int | None = None
+    via: _Link | None = None
+
+
+Shares = tuple[_Share, ...]
 
 
 class Tracer:
@@ -51,44 +78,62 @@ class Tracer:
     def __init__(self, losses: Losses) -> None:
         self._losses, self._closed = losses, _Closed(losses)
         self._lags: list[Shares] = []
-        latest: dict[int, Shares] = {}
+        self._waits: dict[tuple[int, int], Shares] = {}  # All of a queue wait as long for each train ahead.
+        latest: dict[int, tuple[Shares, int]] = {}
         for position, (time, train, index) in enumerate(losses.events):
-            shares = latest.get(train, ())
-            for loss in losses.before[position]:
-                shares += tuple(share for share in self._roots_of(loss, position) if share.duration)
-            latest[train] = _newest(shares, time - losses.journeys[train].alone[index])
-            self._lags.append(latest[train])
+            (shares, before), lag = latest.get(train, ((), 0)), time - losses.journeys[train].alone[index]
+            added = [share for loss in losses.before[position] for share in self._roots_of(loss, position)]
+            if added or lag < before:
+                shares = _newest((*shares, *added), lag)
+            latest[train] = shares, lag
+            self._lags.append(shares)
 
-    def roots(self, position: int, delay: int) -> Shares:
+    def roots(self, position: int, delay: int) -> tuple[RootCause, ...]:
         """Return the root causes of the delay at an event, the largest first."""
         _, train, index = self._losses.events[position]
-        return totals(_newest(self._lateness(position, index), delay), leaving_out=train)
+        by_root: dict[tuple[str, int | None], list[_Share]] = defaultdict(list)
+        for share in _newest(self._lateness(position, index), delay):
+            by_root[share.cause, share.origin].append(share)
+        roots = [
+            RootCause(
+                cause, _total(shares), origin, tuple(k for k in _carriers(shares) if k not in (origin, train))
+            )
+            for (cause, origin), shares in by_root.items()
+        ]
+        return tuple(sorted((root for root in roots if root.duration), key=lambda root: -root.duration))
 
     def _lateness(self, position: int, due_at: int) -> Shares:
         train = self._losses.events[position].train
         own_delay = self._losses.journeys[train].own_delay(due_at)
-        return (RootCause("own delay", own_delay, train), *self._lags[position])
+        return (_Share("own delay", own_delay, train), *self._lags[position])
 
-    def _roots_of(self, loss: Loss, position: int) -> Iterator[RootCause]:
-        part = loss.part
+    def _roots_of(self, loss: Loss, position: int) -> Shares:
+        part, cleared_at = loss
         if part.cause == "closure":
-            yield RootCause("closure", part.duration, part.other_train)
-            return
+            return (_Share("closure", part.duration, part.other_train),)
         by_closure = self._closed.share_of(part, position)
-        rest = part.duration - by_closure.duration
-        passed_on = () if loss.cleared_at is None else self._passed_on(loss.cleared_at, rest)
-        yield RootCause("idle" if part.cause == "idle" else "congestion", rest - _total(passed_on))
-        yield from passed_on
-        yield by_closure
+        rest = part.duration - _total(by_closure) if by_closure else part.duration
+        if not rest:
+            return by_closure
+        if cleared_at is None:
+            return (_Share("idle" if part.cause == "idle" else "congestion", rest), *by_closure)
+        if (cleared_at, rest) not in self._waits:
+            self._waits[cleared_at, rest] = self._wait_for(cleared_at, rest)
+        return self._waits[cleared_at, rest] + by_closure
 
-    def _passed_on(self, position: int, most: int) -> Shares:
-        """Return the shares of a train that clears the way at an event, for one that waited ``most``."""
+    def _wait_for(self, position: int, duration: int) -> Shares:
+        """Return the shares of a wait for a train that clears the way at an event."""
         _, train, index = self._losses.events[position]
         due = self._losses.journeys[train].due
         # Its own delay shows only where it is due: at the next such operation, or else at the last.
         due_at = next((each for each in due if each >= index), max(due, default=index))
-        shares = _newest(self._lateness(position, due_at), most)
-        return tuple(share._replace(via=(train, *share.via)) for share in shares)
+        shares = _newest(self._lateness(position, due_at), duration)
+        if len(shares) > _MOST_SHARES:
+            shares = _joined(shares)
+        passed_on = (share._replace(via=_Link.after(share.via, train)) for share in shares)
+        return tuple(
+            each for each in (_Share("congestion", duration - _total(shares)), *passed_on) if each.duration
+        )
 
 
 class _Closed:
@@ -103,28 +148,51 @@ class _Closed:
         # By position and closure: the times in which a wait is the closure's, and what its way round adds.
         self._periods: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
         self._detours: dict[int, dict[int, int]] = defaultdict(dict)
-        for train, operations in enumerate(losses.problem.trains if losses.closures else ()):
-            uses, journey = TrainGraph(operations).uses, losses.journeys[train]
-            for closure, (resource, _, _) in losses.closures.items():
-                if resource in uses and train not in losses.closures:
-                    round_it = earliest_starts(operations, avoiding=uses[resource].keys() | journey.barred)
-                    if len(operations) - 1 in round_it:
-                        self._add_way_round(closure, train, uses[resource], round_it)
-                    else:
-                        self._add_approach(closure, train, uses[resource])
+        self._on: dict[str, list[int]] = defaultdict(list)  # the closures, in the order of time
+        for closure in sorted(losses.closures, key=losses.closures.__getitem__):
+            self._on[losses.closures[closure].resource].append(closure)
+        for train in range(len(losses.journeys)) if losses.closures else ():
+            if train not in losses.closures:
+                self._add_train(train)
 
-    def share_of(self, part: DelayPart, position: int) -> RootCause:
-        """Return the largest share of a loss before an event that one closure accounts for."""
+    def share_of(self, part: DelayPart, position: int) -> Shares:
+        """Return the largest share of a loss before an event that one closure accounts for, if any."""
         assert part.start is not None
-        shares = [RootCause("closure", 0)]
+        if position not in self._periods and position not in self._detours:
+            return ()
         if part.cause == "route":
-            for closure, added in self._detours.get(position, {}).items():
-                shares.append(RootCause("closure", min(added, part.duration), closure))
+            durations = {each: min(added, part.duration) for each, added in self._detours[position].items()}
         else:
-            for closure, (since, until) in self._periods.get(position, {}).items():
-                overlap = min(until, part.start + part.duration) - max(since, part.start)
-                shares.append(RootCause("closure", overlap, closure))
-        return max(shares, key=lambda share: share.duration)
+            durations = {
+                each: min(until, part.start + part.duration) - max(since, part.start)
+                for each, (since, until) in self._periods[position].items()
+            }
+        closure = max(durations, key=lambda each: (durations[each], -each), default=None)
+        return (
+            ()
+            if closure is None or durations[closure] <= 0
+            else (_Share("closure", durations[closure], closure),)
+        )
+
+    def _add_train(self, train: int) -> None:
+        """Only the closures between its first loss and its exit can have a share."""
+        losses, closures = self._losses, self._losses.closures
+        operations, journey = losses.problem.trains[train], losses.journeys[train]
+        starts = [loss.part.start or 0 for position in journey.positions for loss in losses.before[position]]
+        for resource, closed in TrainGraph(operations).uses.items() if starts else ():
+            every = self._on.get(resource, [])
+            first = bisect_right(every, min(starts), key=lambda each: closures[each].end)
+            last = bisect_left(
+                every, losses.events[journey.positions[-1]].time, key=lambda each: closures[each].start
+            )
+            if first >= last:
+                continue
+            round_it = earliest_starts(operations, avoiding=closed.keys() | journey.barred)
+            for closure in every[first:last]:
+                if len(operations) - 1 in round_it:
+                    self._add_way_round(closure, train, closed, round_it)
+                else:
+                    self._add_approach(closure, train, closed)
 
     def _add_approach(self, closure: int, train: int, closed: Mapping[int, int]) -> None:
         """Shift the closure back along the route: starting an operation in that period is in vain."""
@@ -156,20 +224,32 @@ class _Closed:
                 self._detours[position][closure] = round_it[index] - journey.alone[index]
 
 
-def totals(shares: Iterable[RootCause], leaving_out: int | None = None) -> Shares:
-    """Add up the shares of each root, the largest first. One train can be left out of every ``via``."""
-    durations: Counter[tuple[str, int | None]] = Counter()
-    carriers: dict[tuple[str, int | None], Counter[int]] = defaultdict(Counter)
-    for cause, duration, origin, via in shares:
-        durations[cause, origin] += duration
-        carriers[cause, origin].update(
-            {train: duration for train in via if train not in (origin, leaving_out)}
-        )
-    return tuple(
-        RootCause(cause, duration, origin, tuple(train for train, _ in carriers[cause, origin].most_common()))
-        for (cause, origin), duration in durations.most_common()
-        if duration
-    )
+def _carriers(shares: Iterable[_Share]) -> list[int]:
+    """Return the trains that passed some shares on, those that passed on most first."""
+    passed: dict[_Link, int] = {}
+    runs: list[list[_Link]] = []  # of each chain, the links up to where it joins an earlier one
+    for _, duration, _, last in shares:
+        runs.append([])
+        link = last
+        while link is not None and link not in passed:
+            passed[link] = 0
+            runs[-1].append(link)
+            link = link.earlier
+        if last is not None:
+            passed[last] += duration
+    carriers = Counter(dict.fromkeys((link.train for link in passed), 0))
+    for link in chain.from_iterable(reversed(runs)):
+        if (earlier := link.earlier) is not None:
+            passed[earlier] += passed[link]
+        if earlier is None or link.trains != earlier.trains:  # A train may be in a chain twice.
+            carriers[link.train] += passed[link]
+    return [train for train, _ in carriers.most_common()]
+
+
+def _joined(shares: Shares) -> Shares:
+    """Make one of neighbours with the same root. It goes by way of the trains of the largest."""
+    runs = (list(run) for _, run in groupby(shares, key=attrgetter("cause", "origin")))
+    return tuple(max(run, key=attrgetter("duration"))._replace(duration=_total(run)) for run in runs)
 
 
 def _newest(shares: Shares, most: int) -> Shares:
@@ -184,5 +264,5 @@ def _newest(shares: Shares, most: int) -> Shares:
     return tuple(reversed(kept))
 
 
-def _total(shares: Sequence[RootCause]) -> int:
-    return sum(share.duration for share in shares)
+def _total(shares: Sequence[_Share]) -> int:
+    return sum(map(attrgetter("duration"), shares))
