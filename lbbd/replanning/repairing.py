@@ -14,9 +14,9 @@ from lbbd.model.documents import plain_events
 from lbbd.model.fields import mismatch
 from lbbd.replanning.bounds import departure, impossible, is_possible, next_operations
 from lbbd.replanning.changes import changed_problem
-from lbbd.replanning.insertion import insert
+from lbbd.replanning.insertion import Gaps
 from lbbd.replanning.matching import match_journeys
-from lbbd.replanning.replay import Timing, replay, with_closures
+from lbbd.replanning.replay import Timing, clashing_trains, replay, with_closures
 from lbbd.run.diagnosis import Infeasibility
 from lbbd.run.observers import Observer
 from lbbd.run.options import checked_number
@@ -115,44 +115,39 @@ class _Mender:
             return None
         trains = self._problem.trains
         kept = {train for train, route in self.routes.items() if _is_open(trains[train], route)}
-        timing = None
-        while timing is None:
-            try:
-                timing = self._replay([event for event in self._old_events if event.train in kept])
-            except OrderClash as clash:
-                kept.remove(clash.train)
+        kept -= clashing_trains(self._problem, (event for event in self._old_events if event.train in kept))
+        timing: Timing | None = self._replay([event for event in self._old_events if event.train in kept])
         while timing is not None and timing.late:
             timing = self._move_a_train(timing)
         if timing is None:
             return None
 
-        events: list[Event] | None = with_closures(timing.events, self._closures)
-        missing = set(range(len(trains))) - kept - self._closures.keys()
-        for train in sorted(missing, key=lambda train: (departure(trains[train]), train)):
-            if events is not None:
-                events = insert(self._problem, events, train, set(self.routes.get(train, ())))
-        return events
+        events = with_closures(timing.events, self._closures)
+        if not (missing := set(range(len(trains))) - kept - self._closures.keys()):
+            return events
+        gaps, order = Gaps(self._problem, events), sorted(missing, key=lambda k: (departure(trains[k]), k))
+        return gaps.events() if all(gaps.insert(k, set(self.routes.get(k, ()))) for k in order) else None
 
     def _move_a_train(self, timing: Timing) -> Timing | None:
         """Save the first late train: let it slip ahead, or else make a train that holds it up give way."""
-        late, blockers = next(iter(timing.late.items()))
-        for train in (late, *blockers):
+        late = timing.late[0]
+        for train in (late, *timing.blockers):
             self._moves += 1
             if self._moves > _MOST_MOVES:
                 break
             others = [event for event in timing.events if event.train != train]
             # The late train looks for a gap among the others as they are. A blocker first lets them close up.
             moved = self._put_back(others if train == late else self._replay(others).events, train)
-            if moved is not None and moved.late.keys() < timing.late.keys():
+            if moved is not None and set(moved.late) < set(timing.late):
                 return moved
         return None
 
     def _put_back(self, others: list[Event], train: int) -> Timing | None:
-        events = insert(self._problem, with_closures(others, self._closures), train, set(self.routes[train]))
-        if events is None:
+        gaps = Gaps(self._problem, with_closures(others, self._closures))
+        if not gaps.insert(train, set(self.routes[train])):
             return None
         try:
-            return self._replay([event for event in events if event.train not in self._closures])
+            return self._replay([event for event in gaps.events() if event.train not in self._closures])
         except OrderClash:  # its gap was beside a train that is trapped in a closure
             return None
 

@@ -6,6 +6,7 @@ repeated. Times only rise from pass to pass, so no train waits for a closure tha
 """
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -19,11 +20,12 @@ class Timing(NamedTuple):
     """A list of events with new times, in chronological order.
 
     ``late`` has the trains that miss a deadline or cannot keep out of a closure, the first to do so first.
-    With each come the other trains on its critical path, the nearest first.
+    ``blockers`` are the other trains on the critical path of that first one, the nearest first.
     """
 
     events: list[Event]
-    late: dict[int, list[int]]
+    late: list[int]
+    blockers: list[int]
 
 
 def replay(problem: Problem, events: Sequence[Event], closures: Collection[Closure]) -> Timing:
@@ -46,11 +48,10 @@ def replay(problem: Problem, events: Sequence[Event], closures: Collection[Closu
             break
         floors |= waits
 
-    late: dict[int, list[int]] = {}
-    for position in sorted([*trapped, *_missed_deadlines(problem, timed)], key=lambda p: timed[p].time):
-        if timed[position].train not in late:
-            late[timed[position].train] = _trains_on_path(timed, causes, position)
-    return Timing(sorted(timed, key=lambda event: event.time), late)
+    misses = sorted([*trapped, *_missed_deadlines(problem, timed)], key=lambda position: timed[position].time)
+    late = list(dict.fromkeys(timed[position].train for position in misses))
+    blockers = _trains_on_path(timed, causes, misses[0]) if misses else []
+    return Timing(sorted(timed, key=lambda event: event.time), late, blockers)
 
 
 def with_closures(events: Iterable[Event], closures: dict[int, Closure]) -> list[Event]:
@@ -84,11 +85,36 @@ def _longest_paths(
 
 def _intrusions(
     problem: Problem, events: Sequence[Event], closures: Collection[Closure]
-) -> Iterator[tuple[Occupation, int]]:
-    """Yield each occupation that overlaps a closure, with the closure's end."""
-    held = occupations(problem, events, {closure.resource for closure in closures}) if closures else {}
-    for resource, start, end in closures:
-        yield from ((each, end) for each in held.get(resource, ()) if each.start < end and each.free > start)
+) -> list[tuple[Occupation, int]]:
+    """Return each occupation that overlaps a closure, with the closure's end. No two closures may overlap."""
+    periods: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
+    for number, (resource, start, end) in enumerate(closures):
+        periods[resource].append((start, end, number))
+    found = []
+    for resource, held in occupations(problem, events, periods).items() if periods else ():
+        closed = sorted(periods[resource])
+        for each in held:
+            index = bisect_right(closed, each.start, key=lambda period: period[1])
+            while index < len(closed) and closed[index][0] < each.free:
+                found.append((closed[index][2], each, closed[index][1]))
+                index += 1
+    return [(each, end) for _, each, end in sorted(found, key=lambda intrusion: intrusion[0])]
+
+
+def clashing_trains(problem: Problem, events: Iterable[Event]) -> set[int]:
+    """Return the trains to take out of a list: each that takes a resource from one that is still in."""
+    clashing: set[int] = set()
+    held: set[str] = set()
+    holding: dict[int, set[str]] = {}
+    for _, train, index in events:
+        held -= holding.pop(train, set())
+        needed = {resource for resource, _ in problem.trains[train][index].resources}
+        if train in clashing or needed & held:
+            clashing.add(train)
+        else:
+            holding[train] = needed
+            held |= needed
+    return clashing
 
 
 def _missed_deadlines(problem: Problem, events: Sequence[Event]) -> Iterator[int]:

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from lbbd.model import InputError, Problem, Solution, validate
+from lbbd.portfolio.fallback import one_after_another
 from lbbd.replanning.repairing import StopAtFirst
 from lbbd.replanning.windows import GrowingSchedule, Window
 from lbbd.run.incumbent import Incumbent
@@ -22,6 +23,8 @@ from lbbd.structure.closures import closures
 from lbbd.structure.trains import earliest_starts
 
 _FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "fixed", "scheduler")
+_SECONDS_TO_FINISH = 0.5
+"""For so long after the time limit, trains still go into the gaps. Going behind all others costs far more."""
 
 
 def rolling_horizon(
@@ -64,7 +67,8 @@ def rolling_horizon(
     -------
     Result
         Its bound is proven, and comes only from windows with no frozen past. After Ctrl-C or the time
-        limit, the remaining trains go into the gaps of the schedule, if they fit.
+        limit, the remaining trains go into the gaps of the schedule, if they fit. Those that are left half a
+        second after the limit go behind all others.
 
     Raises
     ------
@@ -154,23 +158,44 @@ class _Horizon:
     def roll(self, agenda: list[tuple[int, list[int]]], step: int) -> None:
         """Plan all windows. The first Ctrl-C only ends the solving, so that the schedule gets finished."""
         done, incumbent = 0, self._incumbent
-        while done < len(agenda):
+        while True:
             try:
                 self._budget.begin_window(done, len(agenda) - done)
-                if incumbent.status is Status.OPTIMAL or not self._plan(*agenda[done], step):
+                # One solve is never left out, as it checks the options.
+                if done == len(agenda) or (incumbent.should_stop() and self._results):
+                    self._finish([train for _, new in agenda[done:] for train in new])
                     return
-                done += 1
+                if self._plan(*agenda[done], step):
+                    done += 1
+                elif not incumbent.should_stop():
+                    return
             except KeyboardInterrupt:
                 if self.interrupted:
                     raise
                 self._interrupt()
-        incumbent.offer(self.schedule.events)
+
+    def _finish(self, remaining: list[int]) -> None:
+        incumbent = self._incumbent
+        if incumbent.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            return
+        deadline = max(incumbent.time_limit, incumbent.elapsed) + _SECONDS_TO_FINISH
+        if not remaining or self.schedule.fill(remaining, lambda: incumbent.elapsed >= deadline):
+            incumbent.offer(self.schedule.events())
+        elif (events := one_after_another(incumbent.problem, behind=self.schedule.events())) is not None:
+            logging.getLogger("lbbd").warning("for want of time, the last trains run one after another")
+            incumbent.offer(events)
 
     def _plan(self, now: int, new: list[int], step: int) -> bool:
         """Extend the schedule by a window. If the past is in the way, go back twice as far each time."""
         if not new and self._is_optimal:
             return True
         self._is_optimal = False
+        if (
+            self._results
+            and not self._budget.share()
+            and self.schedule.fill(new, self._incumbent.should_stop)
+        ):
+            return True
         window, back = self.schedule.window(now, new), step
         while (solution := self._schedule_of(window)) is None:
             if not window.frozen or self._incumbent.should_stop():
@@ -180,12 +205,11 @@ class _Horizon:
         return True
 
     def _schedule_of(self, window: Window) -> Solution | None:
-        start = self.schedule.in_the_gaps(window)
+        start = self.schedule.in_the_gaps(window, self._incumbent.should_stop)
         if start is None and not self._incumbent.should_stop():
             # Nothing goes on without a schedule. Half of the time is kept for a try with less of the past.
             start = self._solve(window, self._incumbent.remaining / (2 if window.frozen else 1)).solution
         seconds = self._budget.share()
-        # One solve is never left out, as it checks the options.
         if (start is not None and seconds > 0) or not self._results:
             return self._solve(window, seconds, start).solution or start
         return start

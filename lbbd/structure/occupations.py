@@ -47,10 +47,6 @@ class Handover(NamedTuple):
 class OrderClash(Exception):
     """A train is to take a resource that another holds until later in the list."""
 
-    def __init__(self, train: int) -> None:
-        super().__init__(train)
-        self.train = train
-
 
 def journeys(events: Iterable[Event]) -> dict[int, list[Event]]:
     """Return the events of each train that has any, in their order."""
@@ -126,7 +122,7 @@ def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
         for resource, _ in holding[train]:
             if last_user.get(resource, train) != train:
                 if resource in occupied:
-                    raise OrderClash(train)
+                    raise OrderClash
                 for left, release_time in releases.pop(resource):
                     yield Handover(resource, left, position, release_time)
             last_user[resource] = train

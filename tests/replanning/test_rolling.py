@@ -118,14 +118,19 @@ def test_ctrl_c_in_a_solve_still_gives_a_schedule():
 
 @pytest.mark.parametrize(("presses", "status"), [({3}, "feasible"), ({3, 4}, "unknown")])
 def test_ctrl_c_between_solves(presses, status, monkeypatch):
-    adopt, calls = windows.GrowingSchedule.adopt, []
+    calls = []
 
-    def adopt_and_press(*arguments):
-        calls.append(adopt(*arguments))
-        if len(calls) in presses:
-            raise KeyboardInterrupt
+    def pressing(method):
+        def call_and_press(*arguments):
+            calls.append(method(*arguments))
+            if len(calls) in presses:
+                raise KeyboardInterrupt
+            return calls[-1]
 
-    monkeypatch.setattr(windows.GrowingSchedule, "adopt", adopt_and_press)
+        return call_and_press
+
+    for name in ("adopt", "fill"):
+        monkeypatch.setattr(windows.GrowingSchedule, name, pressing(getattr(windows.GrowingSchedule, name)))
     result = rolling_horizon(LINE, **QUICK)
     assert (result.interrupted, result.status) == (True, status)
 

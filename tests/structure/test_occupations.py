@@ -39,9 +39,8 @@ def test_the_intervals_on_a_resource():
 
 def test_each_operation_hands_over():
     assert list(handovers(PROBLEM, EVENTS)) == [Handover("track", 2, 4, 9), Handover("track", 3, 4, 1)]
-    with pytest.raises(OrderClash) as caught:
+    with pytest.raises(OrderClash):
         list(handovers(PROBLEM, [*EVENTS[:3], EVENTS[4], EVENTS[3]]))
-    assert caught.value.train == 1
 
 
 @pytest.mark.parametrize(("capacity", "now", "trains"), [(1, 10, {0}), (1, 11, set()), (2, 10, set())])
