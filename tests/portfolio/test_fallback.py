@@ -1,6 +1,7 @@
 """A problem that plainly has a schedule gets one."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -9,6 +10,7 @@ from lbbd import Component, Operation, Problem, ResourceUse, Solution
 from lbbd.kernels.compilation import compile_kernels
 from lbbd.portfolio.fallback import one_after_another
 from tests.support.cases import OPTIMA, read_case
+from tests.support.counting import growth, stop_at_look
 from tests.support.random_problems import random_problem
 from tests.support.runs import PATIENCE, SMALL
 
@@ -58,6 +60,23 @@ def test_trains_that_start_on_the_network_leave_in_the_order_that_works():
     behind, ahead = train_over("abc", start_ub=0), train_over("bc", start_ub=0)
     assert cost_of_fallback(priced(behind, ahead)) == 2 + 3
     assert cost_of_fallback(priced(train_over("ab", start_ub=0), train_over("ba", start_ub=0))) is None
+
+
+def convoy(trains):
+    return priced(*(train_over([f"b{k}", f"b{k + 1}"], start_ub=0) for k in range(trains)))
+
+
+def test_a_convoy_that_must_leave_from_its_far_end_takes_work_in_proportion():
+    assert cost_of_fallback(convoy(50)) == 50 * 2
+    assert growth(lambda trains: partial(one_after_another, convoy(trains)), 25) < 4.5
+    assert one_after_another(convoy(50), stop_at_look(60)) is None
+
+
+def test_it_follows_a_schedule_of_some_trains():
+    late = [lbbd.Event(10 + k, 1, k) for k in range(3)]
+    events = one_after_another(priced(train_over("ab"), train_over("ab")), behind=late)
+    assert [event for event in events if event.train == 1] == late
+    assert [event.time for event in events if event.train == 0] == [11, 12, 13]
 
 
 def test_it_gives_way_to_a_closure():

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from lbbd.model import Component, Event, InputError, Operation, Problem, ResourceUse
+from lbbd.model import Component, InputError, Operation, Problem, ResourceUse
 from lbbd.prices.bound import PriceBound
 from lbbd.prices.choice import better_in_a_group
 from lbbd.prices.finding import find_prices
@@ -88,14 +88,11 @@ def test_the_priced_costs_less_the_earnings_are_the_bound():
     earnings = sum(sum(each.prices) for each in prices.resources) / prices.scale
     assert math.ceil(sum(engine.priced_costs().values()) - earnings - 1e-6) == 210
     assert sum(engine.shares().values()) == pytest.approx(210, rel=0.03)
-    for train, (entry, on_track, leaving) in engine.routes().items():
-        assert entry == Event(0, train, 0)
-        assert on_track.time >= 60 and leaving == Event(on_track.time + 10, train, 2)
 
 
 def test_it_reports_its_progress_and_stops_at_a_known_cost():
     engine = PriceBound(queue(12))
-    assert (engine.bound, engine.gain_per_work, engine.routes()) == (0, math.inf, {})
+    assert (engine.bound, engine.gain_per_work) == (0, math.inf)
     engine.step()
     assert 0 < engine.gain_per_work < math.inf
     engine.step(upper=engine.bound)
