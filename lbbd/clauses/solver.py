@@ -25,6 +25,7 @@ from lbbd.run.strategy import Strategy
 from lbbd.run.tasks import Task, TaskState
 from lbbd.run.turns import Turns
 from lbbd.structure.pools import TrackPools
+from lbbd.structure.stopping import ShouldStop, Stopped, never
 
 _NAP = 0.002
 """Seconds to wait while other threads hold all the open cubes."""
@@ -43,6 +44,8 @@ class ClauseSolver:
         Holds the lines of cubes for it. A certificate without one has no cubes.
     snapshot
         The state to go on from.
+    should_stop
+        Ends the set-up, which then raises `Stopped`.
     """
 
     def __init__(
@@ -53,11 +56,12 @@ class ClauseSolver:
         write: Callable[[bytes], object] | None = None,
         spool: Spool | None = None,
         snapshot: Snapshot | None = None,
+        should_stop: ShouldStop = never,
     ) -> None:
         self._incumbent = incumbent
         self._strategy = strategy = strategy or Strategy()
         self._masters: list[Master] = []
-        self._master = self._new_master(write)
+        self._master = self._new_master(write, should_stop)
         self.rounds = Rounds(self._master, incumbent, spool)
         self._cube_worker = CubeWorker(self.rounds)
         has_cubes = strategy.settings.cubes and (write is None or spool is not None)
@@ -200,7 +204,9 @@ class ClauseSolver:
             time.sleep(_NAP)
         return work
 
-    def _new_master(self, write: Callable[[bytes], object] | None = None) -> Master:
+    def _new_master(
+        self, write: Callable[[bytes], object] | None = None, should_stop: ShouldStop = never
+    ) -> Master:
         problem, restriction = self._incumbent.problem, self._incumbent.restriction
         if self._masters:
             pools = self._masters[0].pools
@@ -208,7 +214,7 @@ class ClauseSolver:
             pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
         else:
             pools = self._strategy.pools_of(problem)
-        master = Master(problem, pools, write, self._strategy)
+        master = Master(problem, pools, write, self._strategy, should_stop)
         if restriction and restriction.orders:
             master.keep_orders(restriction)  # The problem has only the routes that are left.
         self._masters.append(master)
@@ -219,7 +225,13 @@ class ClauseSolver:
         self._incumbent.offer(events)
 
     def _dive(self) -> Iterator[None]:
-        yield from dive(self._new_master(), self._incumbent)
+        while True:
+            try:
+                master = self._new_master(should_stop=self._incumbent.should_stop)
+                break
+            except Stopped:
+                yield  # until a later call
+        yield from dive(master, self._incumbent)
 
     def _publish(self) -> None:
         for tree in self._trees.values():

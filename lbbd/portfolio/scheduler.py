@@ -13,6 +13,7 @@ from lbbd.portfolio.threads import Threads
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.result import Statistics
 from lbbd.run.turns import Turns
+from lbbd.structure.stopping import Stopped
 
 logger = logging.getLogger("lbbd")
 
@@ -136,6 +137,8 @@ class Scheduler:
         name, started, effort = solver.name, time.perf_counter(), _LEAST_STEP
         try:
             effort = max(effort, solver.step(state))
+        except Stopped:
+            pass  # The solve ended during its set-up, which its next step begins again.
         except MemoryError:
             if not solver.is_expendable:
                 raise

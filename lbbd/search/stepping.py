@@ -12,6 +12,7 @@ from lbbd.search.state.flattening import UnrepresentableError, flatten
 from lbbd.search.state.window import Reach
 from lbbd.search.tuning import SPARE_MEMORY
 from lbbd.search.worker import Worker
+from lbbd.structure.stopping import ShouldStop, never
 
 NO_LIMIT = 1 << 62
 
@@ -31,6 +32,8 @@ class Search:
         Seeds the random numbers.
     iterations
         A limit on moves.
+    should_stop
+        Ends the set-up, which then raises `Stopped`.
 
     Attributes
     ----------
@@ -39,7 +42,13 @@ class Search:
     """
 
     def __init__(
-        self, incumbent: Incumbent, *, workers: int, seed: int, iterations: int | None = None
+        self,
+        incumbent: Incumbent,
+        *,
+        workers: int,
+        seed: int,
+        iterations: int | None = None,
+        should_stop: ShouldStop = never,
     ) -> None:
         self._incumbent = incumbent
         self._iterations = iterations
@@ -48,7 +57,7 @@ class Search:
         self._released_moves = 0
         self._allocating = threading.Lock()
         try:
-            network, units = flatten(incumbent.problem)
+            network, units = flatten(incumbent.problem, should_stop)
         except UnrepresentableError as error:
             self.refusal = str(error)
             return

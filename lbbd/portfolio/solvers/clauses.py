@@ -1,6 +1,7 @@
 """The clause-learning master, with its certificate and its part of a checkpoint."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lbbd.model import InputError
@@ -81,13 +82,14 @@ class ClauseLearning(SubSolver):
     def _new_solver(self) -> "ClauseSolver":
         from lbbd.clauses.solver import ClauseSolver
 
+        new = partial(ClauseSolver, self._incumbent, self._strategy, should_stop=self._incumbent.should_stop)
         if (checkpoint := self._checkpoint) and checkpoint.snapshot:
             try:
-                return ClauseSolver(self._incumbent, self._strategy, snapshot=checkpoint.snapshot)
+                return new(snapshot=checkpoint.snapshot)
             except InputError as error:
                 raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
         write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
-        return ClauseSolver(self._incumbent, self._strategy, write=write, spool=spool)
+        return new(write=write, spool=spool)
 
     def _count(self, solver: "ClauseSolver") -> None:
         counts = self._statistics

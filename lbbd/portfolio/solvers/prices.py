@@ -65,14 +65,14 @@ class Pricing(SubSolver):
         from lbbd.prices.choice import better_in_a_group
 
         incumbent, unpriced = self._incumbent, self._unpriced
-        if self._engine is None:
-            self._engine = PriceBound(incumbent.problem)
-        elif unpriced and self._is_choice_due():
+        if self._engine and unpriced and self._is_choice_due():
             unpriced.trains = frozenset(better_in_a_group(self._engine, incumbent.costs_by_train() or ()))
             self._has_chosen = True
         elif unpriced and self._is_split_due():
             self._of_all, self._engine = self._best(), None  # Two engines would take twice the memory.
-            self._engine = PriceBound(incumbent.problem, set(self._of_all.prices.trains) - unpriced.trains)
+        if self._engine is None:
+            others = set(self._of_all.prices.trains) - unpriced.trains if self._of_all and unpriced else None
+            self._engine = PriceBound(incumbent.problem, others, incumbent.should_stop)
         before = self._engine.work
         self._engine.step(incumbent.cost)
         if self._engine.is_infeasible:

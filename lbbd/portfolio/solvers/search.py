@@ -67,7 +67,11 @@ class SharedSearch:
         with self._starting:
             if self._search is None:
                 self._search = Search(
-                    self._incumbent, workers=self._workers, seed=self._seed, iterations=self._iterations
+                    self._incumbent,
+                    workers=self._workers,
+                    seed=self._seed,
+                    iterations=self._iterations,
+                    should_stop=self._incumbent.should_stop,
                 )
                 if self._search.refusal is not None:
                     logger.warning("the search gives up: %s", self._search.refusal)
