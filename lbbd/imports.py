@@ -7,32 +7,23 @@ from importlib.util import find_spec, spec_from_loader
 from types import ModuleType
 from typing import Any
 
+import lazy_loader
 
-def loaded_on_use(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """Return a ``__getattr__`` for the package. ``modules`` gives each name's module, relative to it.
 
-    The package's own modules load on use too.
+def loaded_on_use(package: str, file: str) -> tuple[Callable[[str], Any], Callable[[], list[str]], list[str]]:
+    """Return ``__getattr__``, ``__dir__`` and ``__all__`` for the names in a package's stub.
+
+    The package's own modules load on use too, but are not listed.
     """
+    public, listing, names = lazy_loader.attach_stub(package, file)
 
     def attribute(name: str) -> Any:
-        if name in modules:
-            return getattr(import_module(f"{package}.{modules[name]}"), name)
-        if name.isidentifier() and not name.startswith("_") and find_spec(f"{package}.{name}"):
+        is_private = name.startswith("_") or not name.isidentifier()
+        if not (name in names or is_private) and find_spec(f"{package}.{name}"):
             return import_module(f"{package}.{name}")
-        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return public(name)
 
-    return attribute
-
-
-def keep_function(package: str, name: str) -> None:
-    """Keep ``package.name`` the function of that name. Importing its module, also so named, would hide it."""
-
-    class Package(ModuleType):
-        def __setattr__(self, attribute: str, value: Any) -> None:
-            if not (attribute == name and isinstance(value, ModuleType)):
-                super().__setattr__(attribute, value)
-
-    sys.modules[package].__class__ = Package
+    return attribute, listing, names
 
 
 def keep_old_paths(package: str, modules: Iterable[str]) -> None:

@@ -16,27 +16,11 @@ Each part may import those above it, and from the rest of lbbd all but the other
     decompose, stepping     the ways in, for `solve` and by hand
 
 A new strategy is a field of `Settings`, a row in docs/strategies.md, and an entry of ``STRATEGIES`` in
-tests/benders/test_decompose.py, which holds it against exhaustive search. The names below are public,
-and docs/strategies.md shows their use.
+tests/benders/test_decompose.py, which holds it against exhaustive search. The names in `__init__.pyi` are
+public, and docs/strategies.md shows their use.
 """
 
 from lbbd.imports import loaded_on_use
 
-# Loaded on use, so that importing one part does not load them all.
-_MODULES = {
-    "CandidateLog": "candidate_log",
-    "CycleCuts": "cuts.cycle",
-    "DeadlineCuts": "cuts.deadline",
-    "Delay": "cuts.delay",
-    "MasterEditor": "master.editor",
-    "PathCuts": "cuts.path",
-    "Relaxation": "subproblem.relaxation",
-    "cycle_literals": "cuts.lifting",
-    "delays_of": "cuts.lifting",
-}
-__all__ = list(_MODULES)
-__getattr__ = loaded_on_use(__name__, _MODULES)
-
-
-def __dir__() -> list[str]:
-    return __all__
+# Importing one part must not load them all.
+__getattr__, __dir__, __all__ = loaded_on_use(__name__, __file__)

@@ -1,6 +1,6 @@
 """The classical loop, one round at a time."""
 
-import math
+import logging
 import os
 import weakref
 from collections.abc import Iterable, Iterator
@@ -20,9 +20,18 @@ from lbbd.io.files import write_atomically
 from lbbd.model import Problem, Solution, validate
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.interrupts import DeferredInterrupt
-from lbbd.run.options import Options, checked_generators, checked_number
+from lbbd.run.options import Options, checked_time_limit
 from lbbd.run.result import Statistics, Status
-from lbbd.run.settings import Settings
+from lbbd.run.settings import Settings, written_settings
+from lbbd.run.solvers import BENDERS
+
+
+def _notice_what_does_not_apply(settings: Settings) -> None:
+    for name, value in (("loop", "lazy"), ("groups", "on")):
+        if name in written_settings(settings) and getattr(settings, name) == value:
+            logging.getLogger("lbbd").warning(
+                "settings.%s: ignored, as a Decomposition runs the classical loop with one master", name
+            )
 
 
 class Decomposition:
@@ -44,7 +53,9 @@ class Decomposition:
     ) -> None:
         self.statistics = Statistics()
         self._incumbent = Incumbent(validate(problem))
-        options = Options(backend=backend, settings=settings, seed=seed)
+        options = Options(method=BENDERS, backend=backend, settings=settings, seed=seed, cuts=cuts)
+        options.give_notices()
+        _notice_what_does_not_apply(options.switches)
         classical = replace(options.switches, loop="classical")
         solver = open_backend(options.backend, backend_parameters, backend_log)
         weakref.finalize(self, solver.close)
@@ -54,7 +65,7 @@ class Decomposition:
             solver,
             classical,
             self.statistics,
-            checked_generators(cuts),
+            options.cuts,
             options.seed,
         )
         self._start_loop()
@@ -84,7 +95,7 @@ class Decomposition:
         loses only the master's tree, and the next step goes on. A second Ctrl-C also breaks off a cut
         generator. The next step then has a new master, and keeps only the schedule and the bound.
         """
-        seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
+        seconds = checked_time_limit(time_limit)
         incumbent = self._incumbent
         incumbent.is_stopped, incumbent.time_limit = False, incumbent.elapsed + seconds
         interrupt = DeferredInterrupt(incumbent.stop)

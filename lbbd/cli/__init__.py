@@ -11,7 +11,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lbbd.cli import exit_codes
-from lbbd.model.fields import printable
 
 if TYPE_CHECKING:
     import argparse
@@ -124,17 +123,18 @@ def _parser() -> "argparse.ArgumentParser":
     return parser
 
 
-class _PrintableFormatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return printable(super().format(record), keep="\n")  # a compiler's error has several lines
-
-
 @contextmanager
 def _notices_on_stderr() -> Iterator[None]:
     import logging
 
+    from lbbd.model.fields import printable
+
+    class PrintableFormatter(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            return printable(super().format(record), keep="\n")  # a compiler's error has several lines
+
     logger, handler = logging.getLogger("lbbd"), logging.StreamHandler()
-    handler.setFormatter(_PrintableFormatter("lbbd: %(message)s"))
+    handler.setFormatter(PrintableFormatter("lbbd: %(message)s"))
     logger.addHandler(handler)
     try:
         yield

@@ -1,14 +1,14 @@
 """`dispatch`: run a rule, and return what a solve would."""
 
-import math
 import time
 from logging import getLogger
 
 from lbbd.dispatching.simulation import Defeat, first_come
-from lbbd.model import InputError, Problem, Solution, validate, verify
+from lbbd.model import InputError, Problem, validate
 from lbbd.model.collector import without_collections
-from lbbd.run.options import checked_number
-from lbbd.run.result import Progress, Result, Statistics, Status
+from lbbd.run.incumbent import Incumbent
+from lbbd.run.options import checked_time_limit
+from lbbd.run.result import Result, Statistics
 from lbbd.structure.stopping import Stopped
 
 
@@ -44,29 +44,18 @@ def dispatch(
     started = time.perf_counter()
     if rule != "first_come":
         raise InputError(f"rule: must be 'first_come', not {rule!r}")
-    stop_at = math.inf if time_limit is None else started + checked_number("time_limit", time_limit)
-    problem, logger = validate(problem), getLogger("lbbd")
+    incumbent = Incumbent(validate(problem), checked_time_limit(time_limit), started=started)
+    logger = getLogger("lbbd")
     try:
         with without_collections():
-            events, proven, unproven = first_come(problem, lambda: time.perf_counter() > stop_at)
+            events, proven, unproven = first_come(incumbent.problem, incumbent.should_stop)
     except (Defeat, Stopped) as error:
         why = "the time limit ran out" if isinstance(error, Stopped) else error
         logger.warning("first come, first served gives no schedule: %s", why)
-        runtime = time.perf_counter() - started
-        return Result(
-            status=Status.UNKNOWN, solution=None, objective=None, bound=0, runtime=runtime, solvers=(rule,)
-        )
+        return incumbent.result(solvers=(rule,))
     if unproven:
         message = "first come, first served put off %d of its moves for a deadlock that it could not prove"
         logger.warning(message, unproven)
-    cost, runtime = verify(problem, Solution(events)), time.perf_counter() - started
-    return Result(
-        status=Status.FEASIBLE if cost else Status.OPTIMAL,
-        solution=Solution(events, cost),
-        objective=cost,
-        bound=0,
-        runtime=runtime,
-        history=(Progress(runtime, cost, 0),),
-        solvers=(rule,),
-        statistics=Statistics(cuts={"deadlock": proven, "unproven": unproven}),
-    )
+    incumbent.offer(events)
+    statistics = Statistics(cuts={"deadlock": proven, "unproven": unproven})
+    return incumbent.result(solvers=(rule,), statistics=statistics)

@@ -1,13 +1,12 @@
 """Finds prices for a user, outside a solve. It imports numba only when it is called."""
 
-import math
 import time
 from collections.abc import Iterable
 
 from lbbd.kernels.compilation import Kernels
 from lbbd.model import InputError, Problem, validate
 from lbbd.model.fields import mismatch
-from lbbd.run.options import checked_number
+from lbbd.run.options import checked_time_limit
 from lbbd.structure.prices import Prices
 from lbbd.structure.stopping import Stopped
 
@@ -38,7 +37,7 @@ def find_prices(
     if trains is not None and (isinstance(trains, str | bytes) or not isinstance(trains, Iterable)):
         raise InputError(f"trains: {mismatch('a list of indices or names', trains)}")
     chosen = range(len(problem.trains)) if trains is None else sorted(set(map(problem.train_index, trains)))
-    seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
+    seconds = checked_time_limit(time_limit)
     if not (kernels := Kernels("lbbd.prices")).load():
         raise RuntimeError(f"lbbd.prices cannot be compiled: {kernels.failure}")
     from lbbd.prices.bound import PriceBound

@@ -1,7 +1,6 @@
 """From an old schedule to one of a changed problem, by the gentlest means that works."""
 
 import logging
-import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,7 +18,7 @@ from lbbd.replanning.matching import match_journeys
 from lbbd.replanning.replay import Timing, clashing_trains, replay, with_closures
 from lbbd.run.diagnosis import Infeasibility
 from lbbd.run.observers import Observer
-from lbbd.run.options import checked_number
+from lbbd.run.options import checked_time_limit
 from lbbd.run.result import Result, Status
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
@@ -77,7 +76,7 @@ def repair(problem: Problem, old_solution: SolutionOrResult, *, time_limit: floa
         If ``old_solution`` belongs to another problem.
     """
     problem = validate(problem)
-    seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
+    seconds = checked_time_limit(time_limit)
     old_solution = solution_of(old_solution, "old_solution")
     mender = _Mender(problem, _old_events(problem, old_solution))
     with without_collections():

@@ -1,26 +1,25 @@
 """Decomposition in time: solve a window, freeze its first part, and move on."""
 
 import logging
-import math
 import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import fields
+from functools import reduce
 from types import SimpleNamespace
 from typing import Any
 
 from lbbd.model import InputError, Problem, Solution, validate
 from lbbd.model.fields import without_iterators
-from lbbd.portfolio.fallback import one_after_another
 from lbbd.replanning.repairing import StopAtFirst
 from lbbd.replanning.windows import GrowingSchedule, Window
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.observers import Notifier, Observer, checked_observers, hooks_of
-from lbbd.run.options import checked_integer, checked_number, checked_start
-from lbbd.run.result import Result, Statistics, Status
+from lbbd.run.options import checked_integer, checked_start, checked_time_limit
+from lbbd.run.result import Result, Statistics, Status, added
 from lbbd.solve import solve
 from lbbd.structure.closures import closures
+from lbbd.structure.serial import one_after_another
 from lbbd.structure.trains import earliest_starts
 
 _FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "fixed", "scheduler")
@@ -82,7 +81,7 @@ def rolling_horizon(
     options = {name: without_iterators(value) for name, value in options.items()}  # each window reads them
     window = checked_integer("window", window, 1)
     step = (window + 1) // 2 if step is None else checked_integer("step", step, 1, window)
-    seconds = math.inf if time_limit is None else checked_number("time_limit", time_limit)
+    seconds = checked_time_limit(time_limit)
     for name in _FOR_THE_WHOLE_PROBLEM:
         if options.get(name) is not None:
             raise InputError(f"{name}: it is for a solve of the whole problem, and not for a rolling horizon")
@@ -256,32 +255,13 @@ class _Horizon:
 
     def result(self) -> Result:
         incumbent, last = self._incumbent, self._results[-1] if self._results else None
-        return Result(
-            status=incumbent.status,
-            solution=incumbent.solution,
-            objective=incumbent.cost,
-            bound=None if incumbent.infeasible else incumbent.bound,
-            bound_source=incumbent.bound_source,
-            runtime=incumbent.elapsed,
+        return incumbent.result(
             backend=last.backend if last else None,
             solvers=tuple(dict.fromkeys(name for each in self._results for name in each.solvers)),
             interrupted=self.interrupted,
             reason=last.reason if last and incumbent.infeasible else None,
-            history=tuple(incumbent.history),
-            statistics=_total(each.statistics for each in self._results),
+            statistics=reduce(added, (each.statistics for each in self._results), Statistics()),
         )
-
-
-def _total(parts: Iterable[Statistics]) -> Statistics:
-    total = Statistics()
-    for part in parts:
-        for name in (field.name for field in fields(Statistics)):
-            so_far, more = getattr(total, name), getattr(part, name)
-            if isinstance(so_far, dict):
-                so_far |= {key: so_far.get(key, 0) + count for key, count in more.items()}
-            else:
-                setattr(total, name, so_far + more)
-    return total
 
 
 @contextmanager

@@ -18,8 +18,24 @@ _HIGHEST_PRIORITY = 1000
 _HIGHEST_SHARE = 1000
 
 
+class _Written:
+    """Notes what the user wrote, so that even a default value gets a notice where no solver reads it."""
+
+    __slots__ = ("_written",)  # which keeps it out of `vars`
+    _written: tuple[str, ...]
+
+    def __new__(cls, **given: Any) -> Self:
+        settings = super().__new__(cls)
+        is_copy = len(given) == len(fields(Settings))  # as from `dataclasses.replace` or `to_dict`
+        object.__setattr__(settings, "_written", () if is_copy else tuple(given))
+        return settings
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(_Written):
     """A strategy. Every combination is exact; they differ only in speed.
 
     The attributes up to ``search`` are the MILP master's, and the others the clause-learning master's.
@@ -107,13 +123,6 @@ class Settings:
     resource_priorities: Priorities = ()
     cubes: bool = True
 
-    def __new__(cls, **given: Any) -> Self:
-        """Note what the user wrote, so that even a default value gets a notice where no solver reads it."""
-        settings = super().__new__(cls)
-        is_copy = len(given) == len(fields(cls))  # as from `dataclasses.replace` or `to_dict`
-        object.__setattr__(settings, "_written", () if is_copy else tuple(given))
-        return settings
-
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, _checked(field.name, field.type, getattr(self, field.name)))
@@ -171,8 +180,7 @@ class Settings:
 
 def written_settings(settings: Settings) -> tuple[str, ...]:
     """Return the names that were given when it was made, whatever their values."""
-    names: tuple[str, ...] = vars(settings)["_written"]
-    return names
+    return settings._written
 
 
 def _checked(name: str, kind: Any, value: Any) -> Any:

@@ -119,3 +119,11 @@ def test_a_loop_can_be_stepped_off_the_main_thread():
 def test_parameters_and_the_log_reach_the_backend(capfd):
     lbbd.Decomposition(SMALL, backend="gurobi", backend_parameters={"MIPFocus": 2}, backend_log=True).step()
     assert "MIPFocus  2" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("switch", [{"loop": "lazy"}, {"groups": "on"}, {"trials": 30}])
+def test_a_setting_that_does_not_apply_gets_a_notice(switch, caplog):
+    lbbd.Decomposition(SMALL, settings=lbbd.Settings.textbook())
+    assert not caplog.messages
+    lbbd.Decomposition(SMALL, settings=lbbd.Settings(**switch))
+    assert [each.partition(": ignored")[0] for each in caplog.messages] == [f"settings.{next(iter(switch))}"]

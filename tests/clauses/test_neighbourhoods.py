@@ -14,7 +14,7 @@ def improve(problem, start, starts):
     incumbent = Incumbent(problem)
     incumbent.offer(start.events)
     search = NeighbourhoodSearch(incumbent, 0)
-    while len(search.fresh_costs) < starts:
+    while len(search._fresh_costs) < starts:
         search.step()
     return incumbent, search
 

@@ -8,7 +8,7 @@ import pytest
 import lbbd
 from lbbd import Component, Operation, Problem, ResourceUse, Solution
 from lbbd.kernels.compilation import compile_kernels
-from lbbd.portfolio.fallback import one_after_another
+from lbbd.structure.serial import one_after_another
 from tests.clauses.running import set_values
 from tests.support.cases import OPTIMA, read_case
 from tests.support.counting import growth, stop_at_look

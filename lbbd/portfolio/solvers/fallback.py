@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from lbbd.portfolio.fallback import one_after_another
 from lbbd.portfolio.subsolver import Outlook, SolveState, SubSolver
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.solvers import FALLBACK
+from lbbd.structure.serial import one_after_another
 
 
 class Fallback(SubSolver):

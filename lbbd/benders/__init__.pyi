@@ -1,0 +1,9 @@
+from .candidate_log import CandidateLog as CandidateLog
+from .cuts.cycle import CycleCuts as CycleCuts
+from .cuts.deadline import DeadlineCuts as DeadlineCuts
+from .cuts.delay import Delay as Delay
+from .cuts.lifting import cycle_literals as cycle_literals
+from .cuts.lifting import delays_of as delays_of
+from .cuts.path import PathCuts as PathCuts
+from .master.editor import MasterEditor as MasterEditor
+from .subproblem.relaxation import Relaxation as Relaxation
