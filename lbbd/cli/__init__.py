@@ -44,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> int:
     with _ctrl_c(at_once=False):  # An interrupt while orjson loads would crash Python.
         from lbbd.model import InputError
+        from lbbd.model.fields import printable
 
         parser = _parser()
     args = parser.parse_args(arguments)

@@ -133,8 +133,9 @@ class Options:
             self.threads = checked_integer("threads", self.threads, 1, _MOST_THREADS)
         if self.iterations is not None:
             self.iterations = checked_integer("iterations", self.iterations, 1)
+        self.method = checked_method(self.method)
         written = [f"settings.{name}" for name in written_settings(self.switches)]
-        self.choice = choose(checked_method(self.method), self._changed(), written)
+        self.choice = choose(self.method, self._changed(), written)
 
     @property
     def usable_threads(self) -> int:

@@ -3,7 +3,7 @@
 A new option or setting needs a line in `READERS`. `lbbd.portfolio` says how to add a solver.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from typing import Any, NamedTuple
 
 from lbbd.model import InputError
@@ -111,7 +111,7 @@ class Choice(NamedTuple):
 
 def checked_method(method: Any) -> str | list[str]:
     """Return one name, or a list of several in the order of `SOLVERS`, so that equal methods are equal."""
-    names = list(method) if isinstance(method, list | tuple | set | frozenset) else [method]
+    names = list(method) if isinstance(method, list | tuple | Set | Iterator) else [method]
     if not names or not all(isinstance(name, str) and name in METHODS for name in names):
         choices = ", ".join(map(repr, METHODS))
         raise InputError(f"method: must be one of {choices}, or a list of solvers, not {method!r}")

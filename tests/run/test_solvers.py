@@ -60,7 +60,7 @@ def test_the_options_choose_the_solvers(options, solvers, has_stand_in):
 
 def test_equal_methods_are_spelt_alike():
     assert checked_method(("search", "clauses")) == checked_method(["clauses", "search", "clauses"])
-    assert checked_method(["search"]) == "search"
+    assert checked_method(["search"]) == checked_method(iter(["search"])) == "search"
 
 
 @pytest.mark.parametrize(
