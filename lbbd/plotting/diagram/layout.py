@@ -76,7 +76,9 @@ class Layout:
         self.old_paths = {train: self.plan.paths(old_steps[train]) for train in steps if train in old_steps}
         paths = [*self.paths.values(), *self.old_paths.values()]
         times = [time for path in paths for piece in path for time, _ in piece.points]
-        closed_times = [time for closure in self.closures for time in (closure.start, closure.end)]
+        closed_times: list[float] = [
+            time for closure in self.closures for time in (closure.start, closure.end)
+        ]
         self.whole = canvas.around(times + closed_times)
         times = times or closed_times
         self.last_time = max(times, default=0)
