@@ -26,6 +26,8 @@ from .model import ResourceUse as ResourceUse
 from .model import Solution as Solution
 from .model import Violation as Violation
 from .model import verify as verify
+from .model.constraints import Lag as Lag
+from .model.constraints import NoGood as NoGood
 from .model.generate import generate_line as generate_line
 from .prices.finding import find_prices as find_prices
 from .replanning import DelayPart as DelayPart
@@ -54,7 +56,9 @@ from .run.result import Statistics as Statistics
 from .run.result import Status as Status
 from .run.settings import Settings as Settings
 from .solve import solve as solve
+from .stepping.cores import find_core as find_core
 from .stepping.decomposition import GroupDecomposition as GroupDecomposition
+from .structure.orders import orders as orders
 from .structure.prices import Prices as Prices
 from .structure.restriction import Fixed as Fixed
 

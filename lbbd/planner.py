@@ -17,6 +17,8 @@ from lbbd.run.options import Options, checked_start
 from lbbd.run.result import Result, Statistics, added
 from lbbd.run.solvers import CLAUSES, FALLBACK, MILP, SEARCH, SOLVERS
 from lbbd.run.strategy import Strategy
+from lbbd.run.subproblem import UserSubproblem
+from lbbd.structure.constraints import Constraints
 from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
@@ -33,9 +35,20 @@ class Planner:
         if options.initial is not None:
             self._start = checked_start(options.initial, problem, restriction)
         problem = problem if restriction is None else restriction.narrowed
-        incumbent = self._incumbent = Incumbent(problem, gap=options.gap, restriction=restriction)
+        self._statistics = Statistics()
+        subproblem = (
+            None if options.subproblem is None else UserSubproblem(options.subproblem, self._statistics)
+        )
+        constraints = Constraints(problem, is_open=subproblem is not None)
+        incumbent = self._incumbent = Incumbent(
+            problem,
+            gap=options.gap,
+            restriction=restriction,
+            constraints=constraints.extended(tuple(options.constraints), "constraints"),
+            subproblem=subproblem,
+        )
         options.give_notices()
-        self._statistics, notifier = Statistics(), Notifier(options.observers, incumbent)
+        notifier = Notifier(options.observers, incumbent)
         self._has_begun = False
         with ExitStack() as stack:
             certificate = cluster = self._checkpoint = None
@@ -80,8 +93,8 @@ class Planner:
         if checkpoint and isinstance(threads.error, MemoryError | None):  # Any other may mean a wrong bound.
             threads.call(checkpoint.save)
         reason = None
-        # A reason names trains, resources and deadlines, and has no words for what is fixed.
-        if incumbent.infeasible and threads.error is None and incumbent.restriction is None:
+        # A reason names trains, resources and deadlines, and has no words for what the user has added.
+        if incumbent.infeasible and not (threads.error or incumbent.restriction or incumbent.constraints):
             (reason,) = threads.call(portfolio.explain_infeasibility)
         if portfolio.backend:
             portfolio.backend.close()
@@ -109,8 +122,8 @@ class Planner:
         incumbent, fixed, self._has_begun = self._incumbent, self._options.fixed, True
         if self._checkpoint:
             self._checkpoint.resume()
-        if self._start is not None:
-            incumbent.keep(self._start)
+        if self._start is not None and not incumbent.adapt(self._start) and incumbent.cost is None:
+            logger.warning("initial: it breaks a constraint, so it is only a hint")
         if fixed is not None and fixed.solution is not None:
             incumbent.try_start(fixed.solution.events)
 

@@ -10,6 +10,7 @@ Each part may import those above it, and from the rest of lbbd all but the other
     context, bounds         what the masters of one solve share, and what each must beat
     restricting             the rows that keep what is fixed
     candidate_log           a table of the candidates
+    constraining            the rows of a user's constraints
     separation, callbacks   the cutting off of a candidate, and the backend's calls
     loop                    the Benders loop
     groups/                 a loop per independent group of trains

@@ -39,13 +39,17 @@ class MasterSolver(Callbacks):
     def solve(self) -> Outcome:
         context = self._context
         if not self.master.scale.suits(self._bounds.upper):
-            self.master = self._build(self.master.models)
+            self.rebuild()
         self._nodes, self._resumed_at = 0, time.perf_counter()
         outcome = context.backend.solve(
             self.master.program, self, time_limit=context.incumbent.remaining, seed=context.seed
         )
         self.poll(outcome.bound, outcome.nodes)
         return outcome
+
+    def rebuild(self) -> None:
+        self._context.setbacks = self._context.incumbent.setbacks
+        self.master = self._build(self.master.models)
 
     def separate(self, values: Sequence[float]) -> None:
         """Examine an integer solution until the master rejects it."""
@@ -81,6 +85,7 @@ class MasterSolver(Callbacks):
         context.clock.advance(self.master.work_of(new_nodes))
         if 0 < bound < math.inf:
             proven, upper = self.master.scale.bound(bound), bounds.upper
+            context.check_is_current(self.master)
             bounds.raise_lower(proven if upper is None else min(proven, upper))
         with self._outside_backend():
             context.pause()

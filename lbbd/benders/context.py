@@ -9,6 +9,7 @@ from lbbd.benders.cuts.protocol import CutGenerator, built_in_generators
 from lbbd.benders.cuts.strengthening import METHODS, Method
 from lbbd.benders.master.audit import CutAudit
 from lbbd.benders.master.formulation import Formulation
+from lbbd.benders.master.milp import Master
 from lbbd.benders.subproblem.candidate import Candidate
 from lbbd.model import Event
 from lbbd.run.incumbent import Incumbent
@@ -24,6 +25,10 @@ class Hooks(NamedTuple):
 
 
 NO_HOOKS = Hooks()
+
+
+class OutdatedError(Exception):
+    """New constraints need a new master. It loses only its tree, as the formulation has all cuts."""
 
 
 class WorkClock:
@@ -56,7 +61,9 @@ class Context:
             statistics,
         )
         self.seed, self.hooks = seed, hooks
-        self.formulation = Formulation(incumbent.problem, settings, statistics)
+        self.formulation = Formulation(incumbent.problem, settings, statistics, incumbent.constraints)
+        self.setbacks = incumbent.setbacks
+        """Those of the incumbent when the present master was built."""
         self.built_in_generators = built_in_generators(settings)
         self.extensions = list(cuts)
         self.user_generators: list[CutGenerator] = [
@@ -72,12 +79,22 @@ class Context:
         self.clock = WorkClock()
 
     def schedule_in(self, candidate: Candidate) -> list[Event] | None:
-        """Return a candidate's events if they are a schedule of all trains that keeps what is fixed."""
+        """Return a candidate's events if they are a schedule of all trains that keeps all that is asked."""
         if not (candidate.is_feasible and len(candidate.paths) == len(self.incumbent.problem.trains)):
             return None
         events = self.formulation.pools.assign_tracks(candidate.events())
         restriction = self.incumbent.restriction
-        return None if restriction and restriction.violation(events) else events
+        if (restriction and restriction.violation(events)) or self.incumbent.constraints.penalty(
+            events
+        ) is None:
+            return None
+        return events
+
+    def check_is_current(self, master: Master) -> None:
+        """A backend takes no new estimate in mid-tree, and a master relies on a cost that never rises."""
+        has_all_accounts = len(master.columns.accounts) == len(self.formulation.constraints.accounts)
+        if not has_all_accounts or self.setbacks != self.incumbent.setbacks:
+            raise OutdatedError
 
     def pause(self) -> None:
         """Let other solvers have the thread. The incumbent may be better afterwards."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence, Set
 
 from lbbd.benders.bounds import Bounds
 from lbbd.benders.callbacks import MasterSolver
-from lbbd.benders.context import Context
+from lbbd.benders.context import Context, OutdatedError
 from lbbd.benders.cuts.named import NamedCuts
 from lbbd.benders.master.milp import Master, Preferences
 from lbbd.benders.separation import cut_off
@@ -40,11 +40,15 @@ class BendersLoop:
         return self._solver.master
 
     def run(self) -> None:
+        self.finished = False  # There may be new constraints since the last call.
         while not self.finished:
             self._bounds.refresh()
             if self._bounds.should_stop():
                 return
-            self.step()
+            try:
+                self.step()
+            except OutdatedError:
+                self._solver.rebuild()
 
     def step(self) -> tuple[Candidate, NamedCuts] | None:
         """Solve the master. The classical loop examines its optimum, and the lazy one all on the way."""
@@ -53,8 +57,10 @@ class BendersLoop:
             return None
         if outcome.values is not None:
             return self.examine(outcome.values, True)
+        upper = self._bounds.upper
+        self._context.check_is_current(self.master)
         self.finished = True  # no candidate is left
-        if (upper := self._bounds.upper) is None:
+        if upper is None:
             self._context.incumbent.prove_infeasible(self.master.models, BENDERS)
         else:
             self._bounds.raise_lower(upper)
@@ -63,7 +69,7 @@ class BendersLoop:
     def examine(self, values: Sequence[float], is_integer: bool) -> tuple[Candidate, NamedCuts]:
         """Solve the subproblem of a master's solution, keep a better schedule, and cut it off."""
         context = self._context
-        candidate = self._subproblem.solve(*self.master.read(values))
+        candidate = self._subproblem.solve(*self.master.read(values), self.master.lags(values))
         if candidate.is_feasible and self._bounds.is_beaten_by(candidate.cost):
             self._improve(candidate, is_integer)
         cuts = cut_off(context, self.master, candidate, values, is_integer)

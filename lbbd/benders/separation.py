@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 
 from lbbd.backends.protocol import BackendError
+from lbbd.benders.constraining import broken_constraints, constraint_rows, lag_cycle_cuts
 from lbbd.benders.context import Context
 from lbbd.benders.cuts.cut import Cut
 from lbbd.benders.cuts.lifting import delays_of
@@ -13,6 +14,7 @@ from lbbd.benders.cuts.selection import best_cuts
 from lbbd.benders.cuts.strengthening import strengthened
 from lbbd.benders.master.milp import Master
 from lbbd.benders.subproblem.candidate import Candidate
+from lbbd.benders.variables.literals import Literal
 
 
 def cut_off(
@@ -22,7 +24,8 @@ def cut_off(
 
     A fractional solution has been rounded to the candidate. Its cuts are just as valid, and often violated.
     """
-    before = master.size
+    before, has_news = master.size, context.formulation.constraints.follow(context.incumbent.constraints)
+    context.check_is_current(master)
     proposed = _generate(context, master, candidate, None if is_integer else values)
     cuts = NamedCuts()
     for name, found in _select(context, master, candidate, proposed).items():
@@ -30,8 +33,19 @@ def cut_off(
     master.add(cut for found in cuts.values() for cut in found)
     for name, row in master.decide(candidate.conflicting_visits):
         cuts.add(name, [row])
-    if is_integer and master.size.decisions == before.decisions and not master.rejects(values, before):
-        cuts.add(*_last_resort(context, master, candidate))
+    broken = broken_constraints(master, candidate)
+    for name, rows in (
+        ("constraint", constraint_rows(master, broken)),
+        ("lag_cycle", lag_cycle_cuts(candidate)),
+    ):
+        if found := list(rows):
+            cuts.add(name, found := context.formulation.learn(name, found))
+            master.add(found)
+    # With a new precedence or lag, the same solution is another candidate.
+    is_the_same = master.size.decisions == before.decisions and not has_news
+    if is_integer and is_the_same and not master.rejects(values, before):
+        paid_for = [literal for literals in broken.values() for literal in literals]
+        cuts.add(*_last_resort(context, master, candidate, paid_for))
     context.clock.advance(master.work_per_candidate)
     return cuts
 
@@ -69,11 +83,13 @@ def _select(context: Context, master: Master, candidate: Candidate, proposed: Na
     return selected
 
 
-def _last_resort(context: Context, master: Master, candidate: Candidate) -> tuple[str, list[Cut]]:
+def _last_resort(
+    context: Context, master: Master, candidate: Candidate, paid_for: list[Literal]
+) -> tuple[str, list[Cut]]:
     """Remove a candidate that nothing else has, so that the loop is exact whatever the generators are."""
     if candidate.is_feasible:
         style = context.settings.cost_cuts
-        cut = incumbent_cut(candidate, "no_good" if style == "none" else style)
+        cut = incumbent_cut(candidate, "no_good" if style == "none" else style, paid_for)
         master.add_row(cut)
         context.statistics.count("incumbent", 1)
         return "incumbent", [cut]
@@ -84,7 +100,7 @@ def _last_resort(context: Context, master: Master, candidate: Candidate) -> tupl
     return "no_good", [cut]
 
 
-def incumbent_cut(candidate: Candidate, style: str) -> Cut:
+def incumbent_cut(candidate: Candidate, style: str, paid_for: Sequence[Literal] = ()) -> Cut:
     """Return the no-good that removes a feasible candidate which no other cut does.
 
     Such a candidate claims its true cost to within the solver's tolerance, or no generator has objected. It
@@ -92,7 +108,7 @@ def incumbent_cut(candidate: Candidate, style: str) -> Cut:
     shares the reasons for its costs. The cut removes feasible schedules, so it is valid only in the search
     for a strictly better one, and is never passed on to another master.
     """
-    literals = []
+    literals = list(paid_for)  # the reasons for its prices
     for estimate, event, _, actual in candidate.charges:
         if actual > estimate.floor:
             component = estimate.component

@@ -9,7 +9,7 @@ A precedence is ranked by its activity as it joins the agenda, and keeps that pl
 
 import math
 
-from lbbd.clauses.state.tables import State
+from lbbd.clauses.state.tables import NONE, State
 from lbbd.clauses.tuning import ACTIVITY_GROWTH
 from lbbd.kernels.jit import inline, kernel
 from lbbd.kernels.tables import grow, pop, push
@@ -22,7 +22,7 @@ _KEYS_PER_PRIORITY = 1 << 50
 @inline
 def put_on_agenda(s: State, index: int) -> None:
     precedence = s.precedences[index]
-    if not precedence.is_on_agenda:
+    if not precedence.is_on_agenda and precedence.first != NONE:  # a lag has no conflict
         precedence.is_on_agenda = True
         rank = _KEYS_PER_PRIORITY * precedence.priority + int(_KEYS_PER_UNIT * precedence.activity)
         push(s.agenda, -rank, index)

@@ -1,11 +1,11 @@
 """At a fixed point: find what keeps the lower bounds from being a schedule, and decide on it."""
 
 from lbbd.clauses.agenda import put_on_agenda, shelve_top
+from lbbd.clauses.constraints.checking import broken_no_good
+from lbbd.clauses.constraints.enforcing import enforce
 from lbbd.clauses.definitions import add_precedence, find_precedence
 from lbbd.clauses.proof import write_crowd
-from lbbd.clauses.restricting import broken_order
 from lbbd.clauses.rules.charges import cost_at
-from lbbd.clauses.rules.minima import earliest_input
 from lbbd.clauses.state.literals import lower_side, opposite, variable_of
 from lbbd.clauses.state.room import has_room
 from lbbd.clauses.state.rows import Precedence, Visit
@@ -14,12 +14,9 @@ from lbbd.clauses.subproblem.conflicts import overlap, sweep
 from lbbd.clauses.subproblem.deadlocks import cut_deadlock
 from lbbd.clauses.subproblem.overloads import fails_by_overload
 from lbbd.clauses.subproblem.replay import CROWDED, STUCK, replay
-from lbbd.clauses.subproblem.routes import is_on_route, read_occupation, step_into
+from lbbd.clauses.subproblem.routes import branch_on_free_time, is_on_route, read_occupation
 from lbbd.clauses.trail import (
-    because_at_most,
     because_holds,
-    decide_at_most,
-    decide_off_route,
     decide_on_route,
     decide_that,
     holds,
@@ -38,14 +35,13 @@ def branch(s: State) -> int:
     If there is nothing to decide, it has `FAILED`, or `FOUND` the schedule in ``events``.
     """
     s.reading += 1
+    if s.no_goods.length > 0 and s.work >= s.check_at and broken_no_good(s) != NONE:
+        return enforce(s, s.no_goods[s.last_broken])
     conflict = _most_active_conflict(s)
     if conflict != NONE:
         return _branch_on_conflict(s, s.precedences[conflict])
     if _branch_on_charge(s):
         return UNFINISHED
-    order = broken_order(s)
-    if order != NONE:
-        return _branch_on_kept_order(s, s.kept_orders[order].first, s.kept_orders[order].second)
     sweep(s, flag(True))
     if _put_conflicts_on_agenda(s):
         return UNFINISHED
@@ -55,6 +51,8 @@ def branch(s: State) -> int:
     if s.trains_to_come > 0:
         s.trains_to_come -= 1
         return UNFINISHED
+    if broken_no_good(s) != NONE:
+        return enforce(s, s.no_goods[s.last_broken])
     outcome = replay(s)
     if outcome == CROWDED:
         return _branch_on_crowd(s)
@@ -85,7 +83,7 @@ def _branch_on_conflict(s: State, precedence: Precedence) -> int:
     if fails_by_overload(s, first.resource):
         return FAILED
     if holds(s, side) or is_ruled_out(s, side):
-        _branch_on_free_time(s, first if holds(s, side) else second)
+        branch_on_free_time(s, first if holds(s, side) else second)
     elif s.saves_phases and precedence.phase != NONE:
         decide_that(s, precedence.phase)
     else:
@@ -101,22 +99,6 @@ def _wait(s: State, first: Visit, second: Visit) -> int:
     return first.end - second.start
 
 
-@kernel
-def _branch_on_free_time(s: State, visit: Visit) -> None:
-    """The visit goes first, but its route frees the resource later than another route could. Drop one.
-
-    A decision on the time is the last resort: in a deadlock, each refutation would raise it by just one lap.
-    """
-    taken = s.steps[step_into(s, s.operations[visit.last].next)].variable
-    earlier = earliest_input(s, s.variables[visit.free].definition, s.trail.length)
-    if may_be_avoided(s, taken):
-        decide_off_route(s, taken)
-    elif may_be_avoided(s, earlier):
-        decide_off_route(s, earlier)
-    else:
-        decide_at_most(s, visit.free, visit.end - 1)
-
-
 @inline
 def _branch_on_charge(s: State) -> bool:
     """A route that passes an operation does not pay for it until it is known that it must."""
@@ -130,27 +112,6 @@ def _branch_on_charge(s: State) -> bool:
                 decide_on_route(s, at)
                 return True
     return False
-
-
-@kernel
-def _branch_on_kept_order(s: State, first: int, second: int) -> int:
-    """Both visits are on their routes, and the second comes too early. So it must wait, or the first go."""
-    side, enters = find_precedence(s, first, second), s.visits[first].enters
-    if side == NONE:
-        if has_room(s):
-            add_precedence(s, first, second)
-    elif holds(s, side):
-        _branch_on_free_time(s, s.visits[first])
-    elif not is_ruled_out(s, side):
-        decide_that(s, side)
-    elif may_be_avoided(s, enters):
-        decide_off_route(s, enters)
-    else:
-        because_holds(s, opposite(side))
-        because_at_most(s, enters, ON_ROUTE)
-        s.failure.reason, s.failure.rule = NO_GOOD, NONE  # a restricted solve writes no certificate
-        return FAILED
-    return UNFINISHED
 
 
 @inline
@@ -202,7 +163,7 @@ def _branch_on_crowd(s: State) -> int:
                 side = find_precedence(s, first, second)
             if holds(s, side):
                 s.reasons.length = 0
-                _branch_on_free_time(s, s.visits[first])
+                branch_on_free_time(s, s.visits[first])
                 return UNFINISHED
             if is_ruled_out(s, side):
                 because_holds(s, opposite(side))

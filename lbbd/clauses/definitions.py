@@ -1,10 +1,11 @@
-"""Makes variables with their rules: a precedence when its conflict shows, and a sum when groups merge."""
+"""Makes variables with their rules: a precedence for a conflict or a lag, and a sum for a merge."""
 
 from lbbd.clauses.agenda import put_on_agenda
 from lbbd.clauses.proof import write_precedence, write_sum, write_visit
 from lbbd.clauses.state.literals import lower_side, upper_side, variable_of
+from lbbd.clauses.state.room import has_room
 from lbbd.clauses.state.tables import COST, FREE, LINK, MINIMUM, NEVER, NONE, ORDER, SUM, State
-from lbbd.kernels.jit import brief_entry_point, inline, kernel, signed
+from lbbd.kernels.jit import Array, brief_entry_point, entry_point, inline, kernel, signed
 from lbbd.kernels.tables import append, grow
 
 
@@ -71,12 +72,34 @@ def add_precedence(s: State, first: int, second: int) -> None:
     attach_precedence(s, index)
 
 
+@entry_point
+def add_precedences(s: State, pairs: Array, sides: Array, done: int) -> int:
+    """Find or make the side of each pair of visits, from ``done`` on. Return how many had room."""
+    while done < len(pairs) and has_room(s):
+        first, second = pairs[done, 0], pairs[done, 1]
+        if find_precedence(s, first, second) == NONE:
+            add_precedence(s, first, second)
+        sides[done] = find_precedence(s, first, second)
+        done += 1
+    return done
+
+
 @brief_entry_point
-def precedence_of(s: State, first: int, second: int) -> int:
-    """Return the side that says that one visit ends before another begins, which is made if need be."""
-    if find_precedence(s, first, second) == NONE:
-        add_precedence(s, first, second)
-    return find_precedence(s, first, second)
+def add_lag(s: State, earlier: int, later: int, length: int) -> int:
+    """Return the row of a new precedence that guards a link between two operations."""
+    index = grow(s.precedences)
+    row = s.precedences[index]
+    row.variable, row.first_arc = _add_variable(s, ORDER, signed(1), index), s.arcs.length
+    row.first = row.second = row.phase = NONE
+    _add_link(s, earlier, later, length, lower_side(row.variable), row.variable)
+    row.end_arc = s.arcs.length
+    return index
+
+
+@brief_entry_point
+def add_cost(s: State, most: int) -> int:
+    """Return a new cost that no rule raises."""
+    return _add_variable(s, COST, most, NONE)
 
 
 @kernel

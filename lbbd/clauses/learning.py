@@ -12,33 +12,50 @@ from lbbd.clauses.proof import note_hint, write_lemma
 from lbbd.clauses.rules.clauses import add_clause
 from lbbd.clauses.state.literals import is_upper, negated, opposite, variable_of
 from lbbd.clauses.state.rows import Change
-from lbbd.clauses.state.tables import CLAUSE, COST, DECISION, NO_GOOD, ORDER, State
+from lbbd.clauses.state.tables import (
+    CLAUSE,
+    COST,
+    DECISION,
+    INFEASIBLE,
+    NO_GOOD,
+    ORDER,
+    REFUTED,
+    UNFINISHED,
+    State,
+)
 from lbbd.clauses.trail import because, infer, undo
 from lbbd.kernels.jit import inline, kernel, signed
 from lbbd.kernels.tables import grow, pop
 
 
 @kernel
-def learn(s: State) -> bool:
-    """Learn from the failure, jump back and apply the new clause. Return False if nothing is left to try."""
+def learn(s: State) -> int:
+    """Learn from the failure, jump back and apply the new clause, which leaves the loop `UNFINISHED`.
+
+    It is `INFEASIBLE` if the clause is empty, and `REFUTED` if ``learned`` has only several assumptions.
+    """
     s.failures += 1
     s.hints.length = s.learned.length = 0
     _explain_failure(s)
     _resolve(s)
     write_lemma(s)
     if s.learned.length == 0:
-        return False
+        return INFEASIBLE
     levels = 0  # how many decision levels it spans, beside the last
     for position in range(s.learned.length):
         literal = s.learned[position]
         s.sides[literal.side].is_learned = False
         levels += position > 0 and literal.level != s.learned[position - 1].level
+    if s.learned.length > 1 and s.learned[1].level == s.learned[0].level:
+        backtrack(s, signed(0))
+        add_clause(s, levels)
+        return REFUTED
     backtrack(s, s.learned[1].level if s.learned.length > 1 else signed(0))
     clause = add_clause(s, levels)
     # A time past its start_ub means ∞, so even a literal that is not false can fail.
     last = s.learned[0]
     s.is_failure_due = not infer(s, opposite(last.side), negated(last.at_least), CLAUSE, clause)
-    return True
+    return UNFINISHED
 
 
 @kernel
@@ -87,7 +104,9 @@ def _resolve(s: State) -> None:
 @inline
 def _is_kept(s: State, change: Change) -> bool:
     """Tell whether a change goes into the clause as it is. If not, its explanation takes its place."""
+    if change.reason == DECISION:
+        return True
     if s.learned.length == 0:  # the first is the last one left of its level
         return s.pending.length == 0 or s.trail[s.pending[0].index].level < change.level
     kind = s.sides[change.side].kind
-    return kind in (ORDER, COST) or is_upper(change.side) or change.reason == DECISION
+    return kind in (ORDER, COST) or is_upper(change.side)

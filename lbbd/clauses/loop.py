@@ -9,6 +9,7 @@ from lbbd.clauses.rules.clauses import forget_clauses
 from lbbd.clauses.state.room import has_room
 from lbbd.clauses.state.tables import (
     DEADLOCKED,
+    DECISION,
     FAILED,
     FOUND,
     INFEASIBLE,
@@ -20,7 +21,7 @@ from lbbd.clauses.state.tables import (
 )
 from lbbd.clauses.subproblem.deadlocks import cut_deadlock, open_step
 from lbbd.clauses.subproblem.overloads import measure_stays
-from lbbd.clauses.trail import decide_at_most, lower
+from lbbd.clauses.trail import decide_at_most, infer, is_false, lower
 from lbbd.clauses.tuning import FAILURES_PER_CLEAN_UP
 from lbbd.kernels.jit import entry_point, inline
 
@@ -43,9 +44,9 @@ def find_schedule(s: State, cost: int, cap: int, work_limit: int) -> int:
         elif outcome == SETTLED:
             outcome = branch(s)
 
-        if outcome == FAILED and not learn(s):
-            return INFEASIBLE
-        if outcome in (FOUND, REFUTED):
+        if outcome == FAILED:
+            outcome = learn(s)
+        if outcome in (FOUND, REFUTED, INFEASIBLE):
             return outcome
     return UNFINISHED
 
@@ -63,12 +64,22 @@ def _assume(s: State, outcome: int, cost: int, cap: int) -> int:
         if not s.is_surveyed:
             s.is_surveyed = True
             measure_stays(s)
-    if lower(s, cost) > cap:
+    if lower(s, cost) > cap or _is_an_assumption_false(s):
         write_facts(s)
         return REFUTED
     if outcome == DEADLOCKED or s.queue.length == 0:  # else tidying has left facts to propagate first
         decide_at_most(s, cost, cap)
+        for position in range(s.assumptions.length):
+            infer(s, s.assumptions[position].side, s.assumptions[position].at_least, DECISION, NONE)
     return UNFINISHED
+
+
+@inline
+def _is_an_assumption_false(s: State) -> bool:
+    for position in range(s.assumptions.length):
+        if is_false(s, s.assumptions[position].side, s.assumptions[position].at_least):
+            return True
+    return False
 
 
 @inline

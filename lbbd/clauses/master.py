@@ -1,16 +1,17 @@
 """The master as Python sees it: a problem's tables, and the few things that the kernels do with them."""
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from lbbd.clauses.definitions import add_sum, precedence_of
+from lbbd.clauses.definitions import add_cost, add_lag, add_precedences, add_sum
+from lbbd.clauses.facts import add_facts
 from lbbd.clauses.groups.focus import focus_on_group, queue_everything, return_to_root, sweep_plans
 from lbbd.clauses.loop import find_schedule
-from lbbd.clauses.restricting import add_facts
 from lbbd.clauses.rules.queues import Queues
 from lbbd.clauses.state.literals import (
     LOWER_SIDES,
@@ -23,7 +24,7 @@ from lbbd.clauses.state.literals import (
 )
 from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits, list_nodes
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
-from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
+from lbbd.clauses.state.tables import INFEASIBLE, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
 from lbbd.clauses.state.variables import fill_variables
 from lbbd.clauses.subproblem.background import mark_background
 from lbbd.clauses.tuning import TUNING
@@ -33,8 +34,8 @@ from lbbd.model import Event, Problem
 from lbbd.model.collector import without_collections
 from lbbd.model.limits import horizon
 from lbbd.run.strategy import Strategy
+from lbbd.structure.constraints import Constraints
 from lbbd.structure.pools import TrackPools
-from lbbd.structure.restriction import Restriction
 from lbbd.structure.stopping import ShouldStop, heed, heeding, never
 
 _WORK_PER_CALL = 500
@@ -59,15 +60,19 @@ class Master:
         write: Callable[[bytes], object] | None = None,
         strategy: Strategy | None = None,
         should_stop: ShouldStop = never,
+        end: int | None = None,
     ) -> None:
-        """``write`` takes the text of a certificate, if any. ``should_stop`` ends this with `Stopped`."""
+        """``write`` takes the text of a certificate, if any. ``should_stop`` ends this with `Stopped`.
+
+        ``end`` is the horizon, if it is to be later than the problem's own.
+        """
         s = self.state = State()
         graphs = [pools.graph(*each) for each in heeding(should_stop, enumerate(problem.trains))]
         self.nodes = list_nodes(graphs)
         self.pools, self._write = pools, write
         self._focus: tuple[frozenset[int], int] | None = None
         self._cap = 0
-        s.horizon, s.climbing, s.is_certifying = horizon(problem), NONE, write is not None
+        s.horizon, s.climbing, s.is_certifying = end or horizon(problem), NONE, write is not None
         fill_operations(s, self.nodes, graphs)
         heed(should_stop)
         self.visits = VisitNames(s, self.nodes, fill_visits(s, graphs, pools))
@@ -84,7 +89,10 @@ class Master:
         s.trains.array["departure_rank"] = starts.argsort(kind="stable").argsort()
         self._ranks: list[int] = s.trains.array["departure_rank"].tolist()
         self._sums: dict[tuple[int, int], int] = {}
-        self._problem = problem
+        self._problem, self.constraints = problem, Constraints(problem)
+        self.accounts: dict[Hashable, int] = {}
+        self.accounts_of: dict[int, list[int]] = defaultdict(list)
+        """The variable of each account of the constraints, and those that each train pays."""
         self._focused_at, self._queues_due, self._queue_pause = 0, 0, _WORK_BEFORE_QUEUES
         self._queued_costs = frozenset([self.zero])
         self._follow(strategy or Strategy())
@@ -142,25 +150,47 @@ class Master:
         return sum(table.array.nbytes for table in vars(self.state).values() if isinstance(table, Table))
 
     @cached_property
+    def addresses(self) -> np.ndarray:
+        """For each operation in the tables, its place among those of all trains, pooled or not."""
+        firsts = np.cumsum([0, *map(len, self._problem.trains)])
+        return firsts[self.state.operations.array["train"]] + np.array(
+            [node.position for node in self.nodes], int
+        )
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """The reverse of `addresses`, with `NONE` for an operation that another stands for."""
+        numbers = np.full(sum(map(len, self._problem.trains)), NONE)
+        numbers[self.addresses] = np.arange(len(self.nodes))
+        return numbers
+
+    @cached_property
     def index_of(self) -> list[list[int]]:
-        """For each operation of each train, its number in the tables."""
-        numbers = {(node.train, node.position): index for index, node in enumerate(self.nodes)}
-        return [
-            [numbers[train, self.pools.stand_in(train, a)] for a in range(self.nodes[exit].position + 1)]
-            for train, exit in enumerate(self.state.trains.array["exit"].tolist())
-        ]
+        """For each operation of each train, its number in the tables, or that of its stand-in."""
+        numbers, firsts = self.numbers.tolist(), accumulate(map(len, self._problem.trains), initial=0)
+        found = [numbers[first:end] for first, end in pairwise(firsts)]
+        for train, a in self.pools.changed_in(TrackPools(None)):
+            found[train][a] = found[train][self.pools.stand_in(train, a)]
+        return found
 
     def cost_of_train(self, train: int) -> int:
         """Return the variable for all that a train pays."""
         row = self.state.trains.array[train]
-        return self.total_of(
-            self.state.charges.array["variable"][row["first_charge"] : row["end_charge"]].tolist()
-        )
+        charges = self.state.charges.array["variable"][row["first_charge"] : row["end_charge"]].tolist()
+        return self.sum_of(self.total_of(charges), self.total_of(self.accounts_of.get(train, [])))
+
+    def new_cost(self, most: int) -> int:
+        self._make_room()
+        return add_cost(self.state, most)
 
     def total_of(self, costs: list[int]) -> int:
-        while len(costs) > 1:
-            costs = [*costs[2:], self.sum_of(*costs[:2])]
-        return int(costs[0]) if costs else self.zero
+        due = deque(costs)
+        while len(due) > 1:
+            due.append(self.sum_of(due.popleft(), due.popleft()))
+        return int(due[0]) if due else self.zero
+
+    def known_sum(self, left: int, right: int) -> int:
+        return self._sums.get((min(left, right), max(left, right)), NONE)
 
     def sum_of(self, left: int, right: int) -> int:
         if self.zero in (left, right):
@@ -227,7 +257,7 @@ class Master:
         return_to_root(self.state)
         self._flush()
 
-    def add_facts(self, literals: Sequence[tuple[int, int]]) -> None:
+    def add_facts(self, literals: Sequence[tuple[int, int]] | np.ndarray) -> None:
         """Make literals true for good. All that follows holds only for the schedules in which they are.
 
         No hint gives them, so a certificate needs a line of its own for each.
@@ -242,38 +272,28 @@ class Master:
         s.written_facts = s.trail.length
         self._make_room()
 
-    def restrict(self, restriction: Restriction) -> None:
-        """Keep routes and orders from now on. Neither may concern a pool of tracks."""
-        steps, index_of = self.state.steps.array, self.index_of
-        off_route = [index_of[train][a] for train, each in restriction.forbidden.items() for a in each]
-        for train in restriction.routes:
-            for a, b in restriction.shortcuts(train):
-                is_step = (steps["origin"] == index_of[train][a]) & (
-                    steps["destination"] == index_of[train][b]
-                )
-                off_route += steps["variable"][is_step].tolist()
-        self.add_facts([(lower_side(time), NEVER) for time in off_route])
-        self.keep_orders(restriction)
-
-    def keep_orders(self, restriction: Restriction) -> None:
-        s, sure, rows = self.state, [], []
-        self.return_to_root()
-        for resource, one, other in restriction.orders:
-            route = restriction.routes.get(one.train, ())
-            for first, second in product(self.visits.of(resource, *one), self.visits.of(resource, *other)):
-                rows.append((first, second))
-                if any(a in route for a in self.visits.names[first].operations):
-                    side = self.precedence(first, second)
-                    sure.append((side, truth(side)))
-        firsts, seconds = np.array(rows, np.int64).reshape(-1, 2).T
-        s.kept_orders.fill(len(rows), first=firsts, second=seconds)
-        self.add_facts(sure)
-
-    def precedence(self, first: int, second: int) -> int:
-        """At the root, return the side that puts one visit before another."""
-        self._focus = None  # a new one joins the group, whichever its trains are
+    def precedences(self, pairs: Sequence[tuple[int, int]] | np.ndarray) -> np.ndarray:
+        """Return for each pair of visits the side that puts the first before the second."""
+        self.refocus()  # A new one joins the group, whichever its trains are.
+        pairs = np.array(pairs, np.int64, order="C").reshape(-1, 2)
+        sides, done = np.empty(len(pairs), np.int64), 0
+        while (done := add_precedences(self.state, pairs, sides, done)) < len(pairs):
+            self._make_room()
         self._make_room()
-        return precedence_of(self.state, first, second)
+        return sides
+
+    def add_lag(self, earlier: int, later: int, length: int) -> tuple[int, int]:
+        """Return the row and the guard of a new link between two operations."""
+        self._make_room()
+        row = add_lag(self.state, earlier, later, length)
+        return row, lower_side(int(self.state.precedences[row].variable))
+
+    def refocus(self) -> None:
+        """Go back to the root, and have the next call look again at which rules concern its group."""
+        self.return_to_root()
+        self._focus = None
+        if self.state.longest_no_good:
+            make_room(self.state)
 
     def lower(self, cost: int) -> int:
         """At the root, this is a bound for every schedule of the whole problem."""

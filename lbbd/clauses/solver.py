@@ -10,12 +10,13 @@ from lbbd.clauses.cubes.rounds import CubeWorker, Rounds
 from lbbd.clauses.cubes.saving import restore_round, save_round
 from lbbd.clauses.groups.forest import SOURCE, Forest
 from lbbd.clauses.groups.group import GroupState
+from lbbd.clauses.groups.inheriting import inherit_trees
 from lbbd.clauses.groups.merging import Tree, first_groups
 from lbbd.clauses.groups.minimising import NoScheduleError
 from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
 from lbbd.clauses.groups.schedules import complete, dive
 from lbbd.clauses.groups.unpriced import UnpricedTrains
-from lbbd.clauses.master import Master
+from lbbd.clauses.making import new_master
 from lbbd.clauses.state.tables import UNFINISHED, State
 from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group
@@ -24,7 +25,6 @@ from lbbd.run.snapshot import SavedTree, Snapshot
 from lbbd.run.strategy import Strategy
 from lbbd.run.tasks import Task, TaskState
 from lbbd.run.turns import Turns
-from lbbd.structure.pools import TrackPools
 from lbbd.structure.stopping import ShouldStop, Stopped, never
 
 _NAP = 0.002
@@ -36,6 +36,13 @@ class ClauseSolver:
 
     Nothing in it depends on a clock, so it repeats exactly unless other threads work on its ``rounds``.
 
+    Attributes
+    ----------
+    constraints
+        Those that it knows. If more come, its bounds still hold, but it takes a new solver to go on.
+    has_finished
+        Whether it has offered a schedule that is optimal under those.
+
     Parameters
     ----------
     write
@@ -44,6 +51,8 @@ class ClauseSolver:
         Holds the lines of cubes for it. A certificate without one has no cubes.
     snapshot
         The state to go on from.
+    earlier
+        A solver to inherit from. Its problem was no stricter, and its constraints are the first of these.
     should_stop
         Ends the set-up, which then raises `Stopped`.
     """
@@ -56,12 +65,15 @@ class ClauseSolver:
         write: Callable[[bytes], object] | None = None,
         spool: Spool | None = None,
         snapshot: Snapshot | None = None,
+        earlier: "ClauseSolver | None" = None,
         should_stop: ShouldStop = never,
     ) -> None:
-        self._incumbent = incumbent
+        self._incumbent, self.constraints = incumbent, incumbent.constraints
         self._strategy = strategy = strategy or Strategy()
-        self._masters: list[Master] = []
-        self._master = self._new_master(write, should_stop)
+        self._master = new_master(
+            incumbent, strategy, self.constraints, write, should_stop, earlier and earlier._master
+        )
+        self._masters, self._inherited = [self._master], Effort()
         self.rounds = Rounds(self._master, incumbent, spool)
         self._cube_worker = CubeWorker(self.rounds)
         has_cubes = strategy.settings.cubes and (write is None or spool is not None)
@@ -72,6 +84,8 @@ class ClauseSolver:
         if snapshot is not None:
             self._restore(snapshot)
         self.unpriced = UnpricedTrains(forest)
+        if earlier is not None:
+            self._inherit(earlier)
         self._tasks = {
             Task.DIRECT: self._grow(self._trees[Task.DIRECT], 1),
             Task.TRIALS: self._grow(self._trees[Task.TRIALS], strategy.settings.trials),
@@ -81,7 +95,7 @@ class ClauseSolver:
         }
         self._turns = Turns[Task](slack=TUNING.work_per_turn)
         self._last_turn: tuple[Task, int, Mapping[Task, float]] | None = None
-        self.bound, self._witnesses = 0, leaves
+        self.bound, self._witnesses, self.has_finished = 0, leaves, False
         self._publish()
 
     @property
@@ -98,7 +112,7 @@ class ClauseSolver:
 
     @property
     def _counters(self) -> list[State | Effort]:
-        return [*(master.state for master in self._masters), *self.rounds.efforts]
+        return [*(master.state for master in self._masters), *self.rounds.efforts, self._inherited]
 
     def task_state(self) -> TaskState:
         ready = set(self._tasks)
@@ -117,6 +131,8 @@ class ClauseSolver:
             incumbent.offer(())
         if self.rounds.current is not None:
             return self._step_round(self.rounds.current)
+        if self.has_finished:
+            return 0
         task, limit = self._next_task(shares or {Task.DIRECT: 1}), before + TUNING.work_per_stretch
         try:
             while self.work < limit and self.rounds.current is None and not incumbent.should_stop():
@@ -204,33 +220,34 @@ class ClauseSolver:
             time.sleep(_NAP)
         return work
 
-    def _new_master(
-        self, write: Callable[[bytes], object] | None = None, should_stop: ShouldStop = never
-    ) -> Master:
-        problem, restriction = self._incumbent.problem, self._incumbent.restriction
-        if self._masters:
-            pools = self._masters[0].pools
-        elif restriction and restriction.orders:
-            pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
-        else:
-            pools = self._strategy.pools_of(problem)
-        master = Master(problem, pools, write, self._strategy, should_stop)
-        if restriction and restriction.orders:
-            master.keep_orders(restriction)  # The problem has only the routes that are left.
-        self._masters.append(master)
-        return master
+    def _inherit(self, earlier: "ClauseSolver") -> None:
+        trains = zip(earlier._incumbent.problem.trains, self._incumbent.problem.trains, strict=False)
+        changed = {train for train, (was, now) in enumerate(trains) if was != now}
+        trees = inherit_trees(self._forest, earlier._master, list(earlier._trees.values()), changed)
+        self._trees, self.unpriced.trains = (
+            dict(zip(self._trees, trees, strict=True)),
+            earlier.unpriced.trains,
+        )
+        for tree in trees:
+            tree.add_up()
+        self._inherited.add(earlier.work, earlier.failures - self._master.state.failures, earlier.decisions)
+        earlier.rounds.abandon()
 
     def _grow(self, tree: Tree, trials: int) -> Iterator[None]:
         events = yield from tree.grow(self._strategy.merge, trials=trials, together=self._together)
         self._incumbent.offer(events)
+        self.has_finished = True
 
     def _dive(self) -> Iterator[None]:
         while True:
             try:
-                master = self._new_master(should_stop=self._incumbent.should_stop)
+                master = new_master(
+                    self._incumbent, self._strategy, self.constraints, None, self._incumbent.should_stop
+                )
                 break
             except Stopped:
                 yield  # until a later call
+        self._masters.append(master)
         yield from dive(master, self._incumbent)
 
     def _publish(self) -> None:

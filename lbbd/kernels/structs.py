@@ -75,6 +75,11 @@ class Table(Generic[Item]):
         for name, column in columns.items():
             self.array[name] = column
 
+    def extend(self, rows: np.ndarray) -> None:
+        self.reserve(self.length + len(rows))
+        self.length += len(rows)
+        self.array[self.length - len(rows) :] = rows
+
 
 def dtype_of(kind: Any) -> np.dtype:
     if get_origin(kind) is Table:

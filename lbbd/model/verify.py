@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from lbbd.model.constraints import Constraint, Lag, Reading, Resolver, dues, listed_constraints
 from lbbd.model.documents import plain_events
 from lbbd.model.problem import Problem, Train, check_is_problem
 from lbbd.model.solution import Event, SolutionOrResult, solution_of
@@ -16,9 +17,9 @@ class Violation(Exception):
     ----------
     rule
         One of ``index``, ``chronology``, ``entry``, ``successor``, ``exit``, ``start_lb``,
-        ``start_ub``, ``min_duration``, ``resource`` and ``release_time``.
+        ``start_ub``, ``min_duration``, ``resource``, ``release_time``, ``lag`` and ``no_good``.
     event
-        The position of the offending event, or None for a train without events.
+        The position of the offending event, or None for a train without events and for a constraint.
     train
         The train that breaks the rule.
     resource, other_train
@@ -51,7 +52,7 @@ class Violation(Exception):
         return self.sentence if self.event is None else f"event {self.event}: {self.sentence}"
 
 
-def verify(problem: Problem, solution: SolutionOrResult) -> int:
+def verify(problem: Problem, solution: SolutionOrResult, *, constraints: Iterable[Constraint] = ()) -> int:
     """Replay a schedule and return its true cost, whatever cost the solution states.
 
     Its running time is linear in the number of events and components.
@@ -62,29 +63,47 @@ def verify(problem: Problem, solution: SolutionOrResult) -> int:
         It is taken to be well formed. `validate` checks one that was constructed in Python.
     solution
         The schedule, or a `Result` that has one.
+    constraints
+        Lags and no-goods, as `solve` takes them.
 
     Returns
     -------
     int
-        The sum of the components' costs.
+        The sum of the components' costs, and of the prices of the constraints that it breaks.
 
     Raises
     ------
     Violation
-        For the first event that breaks a rule.
+        For the first event that breaks a rule, or else the first constraint without a price that is broken.
     InputError
         If there is no schedule, or an event is anything but three whole numbers.
     """
     check_is_problem(problem)
     replay = _Replay(problem)
-    for position, event in enumerate(plain_events(solution_of(solution))):
+    resolved = Resolver(problem).resolved(listed_constraints(constraints))
+    for position, event in enumerate(events := plain_events(solution_of(solution))):
         replay.play(position, event)
     replay.check_exits()
-    return sum(
+    return (_penalty(Reading(problem, events), resolved) if resolved else 0) + sum(
         component.cost(start)
         for component in problem.objective
         if (start := replay.journeys[component.train].starts.get(component.operation)) is not None
     )
+
+
+def _penalty(reading: Reading, constraints: list[Constraint]) -> int:
+    broken = [position for position, constraint in enumerate(constraints) if reading.breaks(constraint)]
+    if (paid := dues(constraints, broken)) is not None:
+        return sum(paid.values())
+    position = next(position for position in broken if constraints[position].price is None)
+    constraint, detail = constraints[position], f"breaks constraints[{position}]"
+    if not isinstance(constraint, Lag):
+        raise Violation(
+            "no_good", None, min(constraint.trains, default=0), f"{detail}: all that it lists holds"
+        )
+    lag = reading.times[constraint.second] - reading.times[constraint.first]
+    detail += f": the time from {constraint.first} to {constraint.second} is {lag}"
+    raise Violation("lag", None, constraint.second[0], detail)
 
 
 def verify_so_far(problem: Problem, events: Iterable[Event]) -> None:

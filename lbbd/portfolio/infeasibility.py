@@ -29,9 +29,9 @@ def prove_by_clauses(incumbent: Incumbent, pause: Callable[[], None]) -> None:
 
 
 def prove_by_milp(backend: Backend, incumbent: Incumbent, pause: Callable[[], None]) -> None:
-    from lbbd.benders.decompose import decompose
+    from lbbd.benders.decompose import Decomposer
 
-    decompose(incumbent, backend, Settings(), Statistics(), pause=lambda _: pause())
+    Decomposer(incumbent, backend, Settings(), Statistics(), pause=lambda _: pause()).run()
 
 
 def explain_infeasibility(incumbent: Incumbent, prove: Prover) -> Infeasibility:

@@ -83,6 +83,8 @@ class Values:
     good_neighbourhoods: float = 0.9
     """Their share of the search's time while their fresh starts come near the incumbent."""
     fair_neighbourhoods: float = 0.1
+    constrained_neighbourhoods: float = 0.5
+    """Under constraints they have at least this, at once and at any size, as the search knows none."""
 
     # The tasks of the clause-learning master, in its own work, and against 1 for the direct tree
     direct_alone: int = 3_000_000
@@ -117,7 +119,7 @@ class Policy:
         """Return the sub-solvers of each thread. The threads that the solve cannot do without come first."""
         solvers = self.choice.may_run
         searching = [SEARCH] if SEARCH in solvers else []
-        if searching and CLAUSES in solvers and self._is_small and not self.has_move_limit:
+        if searching and CLAUSES in solvers and not self.has_move_limit:
             searching.append(NEIGHBOURHOODS)
         assisting = [ASSISTING] if CLAUSES in solvers else []
         shared = [
@@ -169,7 +171,7 @@ class Policy:
         leader = leader if leader in shares else Task.DIRECT
         if state.cost is not None and not is_far:
             shares[Task.COMPLETING] = values.completing
-        if state.cost is None and not has_search:
+        if state.cost is None and (state.is_constrained or not has_search):
             shares[Task.DIVING] = 1.0
         if master.has_cubes:
             shares = {task: values.beside_cubes * min(1.0, share) for task, share in shares.items()}
@@ -242,9 +244,12 @@ class Policy:
     def _neighbourhoods_share(self, state: SolveState, outlook: Outlook | None) -> float:
         values = self.values
         has_stalled = NEIGHBOURHOODS in state.effort or state.now - state.improved_at >= values.stall
-        if outlook is None or not has_stalled:
-            return 0.0
-        return values.good_neighbourhoods if outlook is Outlook.GOOD else values.fair_neighbourhoods
+        least = values.constrained_neighbourhoods if state.is_constrained and outlook else 0.0
+        if outlook is None or not (has_stalled and self._is_small):
+            return least
+        return max(
+            least, values.good_neighbourhoods if outlook is Outlook.GOOD else values.fair_neighbourhoods
+        )
 
     def _is_fallback_due(self, state: SolveState) -> bool:
         is_last = state.running | state.compiling == {FALLBACK}

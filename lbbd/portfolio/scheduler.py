@@ -127,6 +127,7 @@ class Scheduler:
                 compiling=compiling,
                 cost=self._cost,
                 bound=self._bounds[-1][1],
+                is_constrained=bool(incumbent.constraints),
                 improved_at=self._improved_at,
                 halfway_bound=self._bounds[halfway][1],
             )

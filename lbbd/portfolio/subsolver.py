@@ -35,6 +35,8 @@ class SolveState:
         The sub-solvers that are not closed: those that could work, and those that wait for their kernels.
     cost, bound
         Those of the incumbent.
+    is_constrained
+        Whether there are constraints, which the search does not know.
     improved_at
         When the cost last fell.
     halfway_bound
@@ -49,6 +51,7 @@ class SolveState:
     compiling: frozenset[str] = frozenset()
     cost: int | None = None
     bound: int = 0
+    is_constrained: bool = False
     improved_at: float = 0.0
     halfway_bound: int = 0
 

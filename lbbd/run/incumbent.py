@@ -7,15 +7,29 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from lbbd.model import Event, Problem, Solution, Violation, verify
-from lbbd.model.timetable import costs_by_train
 from lbbd.run.result import Progress, Result, Status
+from lbbd.run.subproblem import UserSubproblem
+from lbbd.structure.constraints import Constraints
 from lbbd.structure.restriction import Restriction
+from lbbd.structure.retiming import retimed
 
 
 class Incumbent:
     """The state of one solve. It is safe to use from several threads, and its clock starts at once.
 
-    With a ``restriction``, its schedule and its bound are those of the restricted problem.
+    It is the one gate for schedules. None becomes the best before the verifier, the ``restriction``, the
+    ``constraints`` and the ``subproblem`` have seen it. Its bound holds under all of these.
+
+    Attributes
+    ----------
+    cost
+        That of ``solution``, with the prices of the constraints that it breaks.
+    constraints
+        Those so far. A solver knows by their identity whether more have come.
+    setbacks
+        How often new constraints have ruled the best schedule out, or made it dearer.
+    near_miss
+        The last schedule from outside the masters that only the constraints kept from being the best.
     """
 
     def __init__(
@@ -25,8 +39,13 @@ class Incumbent:
         gap: float = 0.0,
         started: float | None = None,
         restriction: Restriction | None = None,
+        constraints: Constraints | None = None,
+        subproblem: UserSubproblem | None = None,
     ) -> None:
         self.problem, self.restriction = problem, restriction
+        self.constraints = Constraints(problem) if constraints is None else constraints
+        self._subproblem, self.setbacks = subproblem, 0
+        self.near_miss: Solution | None = None
         self.time_limit = time_limit
         self.solution: Solution | None = None
         self.cost: int | None = None
@@ -61,6 +80,8 @@ class Incumbent:
         """Begin another call, with a clock and a history of its own. What is known stays."""
         self.time_limit, self.is_stopped, self.history = time_limit, False, []
         self._started = time.perf_counter() if started is None else started
+        if self._subproblem:
+            self._subproblem.has_failed = False
         if self.cost is not None or self.bound:
             self._record()
 
@@ -73,6 +94,8 @@ class Incumbent:
             status=status,
             solution=self.solution,
             objective=self.cost,
+            penalty=(self.cost or 0) - (self.solution.objective_value or 0) if self.solution else 0,
+            constraints=self.constraints.given,
             bound=None if status is Status.INFEASIBLE else self.bound,
             bound_source=self.bound_source if self.bound or status is Status.INFEASIBLE else None,
             runtime=self.elapsed,
@@ -83,11 +106,84 @@ class Incumbent:
 
     def offer(self, events: Iterable[Event]) -> bool:
         """Verify a schedule, and keep it if it is the best so far. An invalid one raises `Violation`."""
+        return self.keep(self._verified(events))
+
+    def adapt(self, events: Iterable[Event] | Solution) -> bool:
+        """Offer a schedule that was made without the constraints: as it is, and timed again under the lags.
+
+        A `Solution` must have been verified.
+        """
+        solution = events if isinstance(events, Solution) else self._verified(events)
+        is_kept, seen = self.keep(solution), None
+        while (
+            self.constraints and self.constraints is not seen and self._is_beaten_by(solution.objective_value)
+        ):
+            seen, self.near_miss = self.constraints, solution
+            if (later := retimed(seen, solution.events)) is not None and tuple(later) != solution.events:
+                is_kept |= self.offer(later)
+        return is_kept
+
+    def try_start(self, events: Sequence[Event]) -> bool:
+        """Adapt a schedule unless it is invalid for this problem, or breaks the restriction."""
+        try:
+            cost = verify(self.problem, Solution(events := tuple(map(Event._make, events))))
+        except Violation:
+            return False
+        if self.restriction and self.restriction.violation(events):
+            return False
+        return self.adapt(Solution(events, cost))
+
+    def keep(self, verified: Solution) -> bool:
+        """Keep a schedule that has been verified and has its true cost, if it is the best so far."""
+        with self._lock:
+            cost = self._cost_of(verified) if self._is_beaten_by(verified.objective_value) else None
+            while self._subproblem and self._is_beaten_by(cost):
+                if self._subproblem.has_failed:
+                    self.setbacks += 1  # It might have been the best, so no proof may pass over it.
+                    return False
+                known = self.constraints
+                self.constrain(self._subproblem.ask(verified, known))
+                if not self.constraints.broken(verified.events, len(known)):
+                    break
+                cost = self._cost_of(
+                    verified
+                )  # If it is still the best, the subproblem may have more to say.
+            if not self._is_beaten_by(cost):
+                return False
+            self._run_checks(verified)
+            self.solution, self.cost = verified, cost
+            self._record()
+            self.on_schedule(verified)
+        return True
+
+    def constrain(self, constraints: Constraints) -> None:
+        """Take the constraints so far with some more. The bound stays, but the best schedule may not."""
+        with self._lock:
+            known, solution = len(self.constraints), self.solution
+            if solution is None or not constraints.broken(solution.events, known):
+                self.constraints = constraints
+                return
+            self.setbacks += 1  # first, so that whoever sees the new cost sees this too
+            self.solution = None  # No solver may take it for one that keeps the new constraints.
+            self.constraints = constraints
+            self.cost = self._cost_of(solution)
+            self.solution, self.near_miss = None if self.cost is None else solution, solution
+            self._record()
+
+    def _verified(self, events: Iterable[Event]) -> Solution:
         events = tuple(events)
         cost = verify(self.problem, Solution(events))
         if self.restriction and (violation := self.restriction.violation(events)):
             raise RuntimeError(f"a solver's schedule does not keep what is fixed: {violation}")
-        return self.keep(Solution(events, cost))
+        return Solution(events, cost)
+
+    def _cost_of(self, verified: Solution) -> int | None:
+        penalty = self.constraints.penalty(verified.events)
+        return None if penalty is None else (verified.objective_value or 0) + penalty
+
+    def _is_beaten_by(self, cost: int | None) -> bool:
+        best = self.cost
+        return cost is not None and (best is None or cost < best)
 
     def add_check(self, check: Callable[[Solution], None]) -> None:
         """Show a function the best schedule, and each better one before it is kept. It objects by raising."""
@@ -108,32 +204,10 @@ class Incumbent:
         self.infeasible, self.bound = False, 0
         self.history = [point._replace(bound=0) for point in self.history]
 
-    def try_start(self, events: Sequence[Event]) -> bool:
-        """Offer a schedule unless it is invalid for this problem, or breaks the restriction."""
-        try:
-            cost = verify(self.problem, Solution(events := tuple(map(Event._make, events))))
-        except Violation:
-            return False
-        return not (self.restriction and self.restriction.violation(events)) and self.keep(
-            Solution(events, cost)
-        )
-
-    def keep(self, verified: Solution) -> bool:
-        """Keep a schedule that has been verified and has its true cost, if it is the best so far."""
-        assert verified.objective_value is not None
-        with self._lock:
-            if self.cost is not None and verified.objective_value >= self.cost:
-                return False
-            self._run_checks(verified)
-            self.solution, self.cost = verified, verified.objective_value
-            self._record()
-            self.on_schedule(verified)
-        return True
-
     def costs_by_train(self) -> list[int] | None:
         """Return what each train pays in the best schedule."""
-        solution = self.solution
-        return None if solution is None else costs_by_train(self.problem, solution)
+        with self._lock:
+            return None if self.solution is None else self.constraints.costs_by_train(self.solution)
 
     def raise_bound(self, bound: int, source: str | None) -> None:
         """Record a solver's proof that no schedule costs less than ``bound``."""

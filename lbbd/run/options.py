@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
 from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
+from lbbd.model.constraints import Constraint, listed_constraints
 from lbbd.model.solution import solution_of
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.observers import Observer, checked_observers, hooks_of
@@ -19,6 +20,7 @@ from lbbd.run.result import Result
 from lbbd.run.settings import Settings, written_settings
 from lbbd.run.solvers import READERS, Choice, checked_method, choose
 from lbbd.run.strategy import checked_merge_rule
+from lbbd.run.subproblem import Check
 from lbbd.structure.restriction import Fixed, Restriction
 
 if TYPE_CHECKING:
@@ -28,10 +30,11 @@ logger = logging.getLogger("lbbd")
 
 _MOST_DEFAULT_THREADS = 8
 _MOST_THREADS = 1024
+_NARROWING = ("fixed", "constraints", "subproblem")
 _INCOMPATIBLE = {
-    ("certificate", "fixed"): "it speaks of the whole problem",
-    ("checkpoint", "fixed"): "it speaks of the whole problem",
-    ("scheduler", "fixed"): "its workers get the whole problem",
+    **{("certificate", other): "it speaks of the problem as it is" for other in _NARROWING},
+    **{("checkpoint", other): "it speaks of the problem as it is" for other in _NARROWING},
+    **{("scheduler", other): "its workers get the problem as it is" for other in _NARROWING},
     ("checkpoint", "certificate"): "it keeps bounds without the steps that prove them",
     ("scheduler", "certificate"): "its workers send bounds without the steps that prove them",
 }
@@ -84,6 +87,11 @@ class Options:
         of `MERGE_RULES`.
     fixed
         Routes and orders to keep. Status and bound then speak of the restricted problem.
+    constraints
+        `Lag`s and `NoGood`s that the schedule must keep, or pay for.
+    subproblem
+        ``subproblem(solution)`` sees each schedule before it can become the best, and returns the constraints
+        that it lacks, or none. Each must be true of every schedule that you would accept.
     checkpoint
         A file to which the solve saves its state, now and then and at its end. If it exists, the solve goes
         on from there.
@@ -111,6 +119,8 @@ class Options:
     fixed: Fixed | None = None
     checkpoint: str | os.PathLike[str] | None = None
     scheduler: str | None = None
+    constraints: Iterable[Constraint] = ()
+    subproblem: Check | None = None
 
     switches: Settings = field(init=False)
     """``settings``, or the defaults."""
@@ -119,9 +129,10 @@ class Options:
     def __post_init__(self) -> None:
         self.cuts, self.observers = tuple(checked_generators(self.cuts)), checked_observers(self.observers)
         self.switches = Settings() if self.settings is None else self.settings
+        self.constraints = listed_constraints(() if self.constraints is None else self.constraints)
         self._check_types()
         for (one, other), cause in _INCOMPATIBLE.items():
-            if getattr(self, one) is not None and getattr(self, other) is not None:
+            if getattr(self, one) is not None and getattr(self, other) not in (None, ()):
                 raise InputError(f"{one}: {cause}, so it cannot be combined with `{other}`")
         if self.merge is not None:
             checked_merge_rule(self.merge)
@@ -159,6 +170,8 @@ class Options:
                 raise InputError(f"{name}: must be the name of a file, not {path!r}")
         if (address := self.scheduler) is not None and not (isinstance(address, str) and address.strip()):
             raise InputError(f"scheduler: must be an address such as 'tcp://host:8786', not {address!r}")
+        if not (self.subproblem is None or callable(self.subproblem)):
+            raise InputError(f"subproblem: must be a function of a solution, not {self.subproblem!r}")
         if not isinstance(self.fixed, Fixed | None):
             raise InputError(f"fixed: must be an lbbd.Fixed, not a {type(self.fixed).__name__}")
 

@@ -7,6 +7,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from lbbd.model import Solution
+from lbbd.model.constraints import Constraint
 from lbbd.run.diagnosis import Infeasibility
 from lbbd.run.groups import Groups
 from lbbd.run.solvers import CLAUSES, FALLBACK, READERS, SOLVERS
@@ -65,6 +66,8 @@ class Statistics:
         The cubes that were refuted or split.
     moves
         The moves of the search.
+    subproblem_calls, subproblem_call_seconds
+        The calls of your own ``subproblem``, and their time.
     """
 
     candidates: int = 0
@@ -79,6 +82,8 @@ class Statistics:
     work: int = 0
     cubes: int = 0
     solver_seconds: dict[str, float] = field(default_factory=dict, compare=False)
+    subproblem_calls: int = 0
+    subproblem_call_seconds: float = field(default=0.0, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from before a field gets its default."""
@@ -109,7 +114,11 @@ class Result:
     status
         How much is known.
     solution, objective
-        The best schedule, verified, and its cost. None if none was found.
+        The best schedule, verified, and its cost with the ``penalty``. None if none was found.
+    penalty
+        The prices of the constraints that it breaks. The solution's ``objective_value`` is without them.
+    constraints
+        Those that were given, and then those that the ``subproblem`` has returned.
     bound
         No schedule costs less. None if there is no schedule at all.
     runtime
@@ -148,6 +157,8 @@ class Result:
     solvers: tuple[str, ...] = ()
     groups: Groups = Groups()  # noqa: RUF009
     restricted: bool = False
+    penalty: int = 0
+    constraints: tuple[Constraint, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -163,6 +174,7 @@ class Result:
             "version": 1,
             "status": self.status.value,
             "objective": self.objective,
+            "penalty": self.penalty,
             "bound": self.bound,
             "bound_source": self.bound_source,
             "solvers": list(self.solvers),
@@ -210,6 +222,7 @@ class Result:
     def _facts(self) -> dict[str, str]:
         facts = {
             "objective": self.objective,
+            "penalty": self.penalty or None,
             "bound": self.bound,
             "gap": format_gap(self.gap) if self.gap else None,
             "runtime": f"{self.runtime:.2f} s",

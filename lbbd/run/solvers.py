@@ -40,6 +40,8 @@ READERS: dict[str, set[str]] = {
     "groups": {CLAUSES},
     "merge": {CLAUSES},
     "fixed.orders": {CLAUSES, PRICES, BENDERS},
+    "constraints": set(SOLVERS) - {MILP},
+    "subproblem": set(SOLVERS) - {MILP},
     "cuts": {BENDERS},
     "backend": {BENDERS, MILP},
     "backend_parameters": {BENDERS, MILP},
@@ -198,6 +200,9 @@ def _refuse_contradictions(method: str | list[str], solvers: Sequence[str], give
         )
     if _ORDERS in given and not READERS[_ORDERS].issuperset(solvers):
         raise InputError(f"fixed: only 'clauses' and 'benders' can keep orders, but the method is {method!r}")
+    for option in ("constraints", "subproblem"):
+        if option in given and MILP in solvers:
+            raise InputError(f"{option}: the reference model, which is the method 'milp', takes none")
     if SEARCH in solvers and _NO_SEARCH in given:
         raise InputError("method: 'search' contradicts the setting search = false")
     if "iterations" in given and SEARCH not in solvers:

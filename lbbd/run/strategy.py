@@ -1,6 +1,6 @@
 """How the clause-learning master is to decompose one problem, checked against that problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,9 +36,9 @@ class Strategy:
             train_priorities=dict(zip(trains, dict(settings.train_priorities).values(), strict=True)),
         )
 
-    def pools_of(self, problem: Problem) -> TrackPools:
+    def pools_of(self, problem: Problem, named: Set[str] = frozenset()) -> TrackPools:
         """Return the pools that a master is to use. A saved split names a pool, so all masters must agree."""
-        return TrackPools(problem if self.settings.clause_pools else None)
+        return TrackPools(problem if self.settings.clause_pools else None, named)
 
 
 def checked_merge_rule(merge: Any) -> MergeRule:

@@ -1,5 +1,6 @@
-"""The clause-learning master for a user who solves and merges its groups by hand, without any scheduler.
+"""The clause-learning master for a user who asks it questions by hand, without any scheduler.
 
-`decomposition` has the public class, and a `workspace` is one of its masters. The MILP master's counterpart
-is `lbbd.benders.stepping`. It may import `lbbd.clauses`, and does so only once the kernels are loaded.
+`decomposition` solves and merges groups, each `workspace` being one of its masters, and `cores` finds cores.
+The MILP master's counterpart is `lbbd.benders.stepping`. It may import `lbbd.clauses`, and does so only
+once the kernels are loaded.
 """

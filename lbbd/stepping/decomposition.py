@@ -6,7 +6,6 @@ from collections.abc import Callable, Generator, Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from lbbd.kernels.compilation import Kernels
 from lbbd.model import InputError, Problem, Solution, validate
 from lbbd.portfolio.infeasibility import explain_infeasibility, prove_by_clauses
 from lbbd.run.groups import Collision, Group, Groups, MergeRule, in_order
@@ -17,6 +16,7 @@ from lbbd.run.result import Result, Statistics, Status, added
 from lbbd.run.settings import Settings, written_settings
 from lbbd.run.solvers import CLAUSES
 from lbbd.run.strategy import Strategy, checked_trains
+from lbbd.stepping.loading import load_clause_kernels
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.restriction import Fixed, Restriction
 
@@ -55,10 +55,7 @@ class GroupDecomposition:
         self._incumbent = Incumbent(self._problem)
         if initial is not None:
             self._incumbent.keep(checked_start(initial, self._problem))
-        kernels = Kernels("lbbd.clauses")
-        kernels.is_ready()  # which says so if they must be compiled
-        if not kernels.load():
-            raise RuntimeError(f"the clause-learning master cannot run: {kernels.failure}")
+        load_clause_kernels()
         self._whole = self._workspace(self._strategy.pools_of(self._problem))
         self._without_pools = None if self._whole.forest.master.pools else self._whole
         self._restricted: tuple[Fixed, Workspace] | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterable
 
+from lbbd.clauses.constraints.encoding import restrict
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree, first_groups
@@ -34,7 +35,7 @@ class Workspace:
     def restricted(self, restriction: Restriction) -> "Workspace":
         """Return a workspace whose master starts with all that this one has learned."""
         master = self.forest.master.copy()
-        master.restrict(restriction)
+        restrict(master, restriction)
         return Workspace(master, self.start_under(restriction), self._strategy)
 
     def start_under(self, restriction: Restriction) -> Incumbent:

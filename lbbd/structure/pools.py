@@ -6,7 +6,7 @@ are tracks. The master then has no choice of track to make, and no mirror images
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Set
 from functools import partial
 
 from lbbd.model import Event, Problem, Train
@@ -17,15 +17,15 @@ from lbbd.structure.trains import TrainGraph
 class TrackPools:
     """A pool goes by the name of its first track, and a train's first operation on it stands for all."""
 
-    def __init__(self, problem: Problem | None) -> None:
-        """Find the pools of a problem. With None there are none."""
+    def __init__(self, problem: Problem | None, named: Set[str] = frozenset()) -> None:
+        """Find the pools of a problem, but for those with a ``named`` track. With None there are none."""
         self._problem = problem
         self._tracks: dict[str, list[str]] = {}
         self._pool_of: dict[str, str] = {}
         self._twins: dict[tuple[int, int], tuple[int, ...]] = {}
         """For each train and operation on a pool, the train's operation on each track."""
         if problem is not None:
-            self._find(problem)
+            self._find(problem, named)
 
     def __bool__(self) -> bool:
         return bool(self._tracks)
@@ -39,6 +39,10 @@ class TrackPools:
     def stand_in(self, train: int, operation: int) -> int:
         twins = self._twins.get((train, operation))
         return twins[0] if twins else operation
+
+    def changed_in(self, other: "TrackPools") -> list[tuple[int, int]]:
+        """Return each train and operation whose pool differs between the two."""
+        return [place for place, _ in self._twins.items() ^ other._twins.items()]
 
     def graph(self, train: int, operations: Train) -> TrainGraph:
         """Return a train's graph, with one operation for each pool that it can use."""
@@ -69,7 +73,7 @@ class TrackPools:
         return assigned
 
     @without_collections()
-    def _find(self, problem: Problem) -> None:
+    def _find(self, problem: Problem, named: Set[str]) -> None:
         charged = {(component.train, component.operation) for component in problem.objective}
         users: dict[str, list[tuple[int, int]]] = defaultdict(list)
         for index, train in enumerate(problem.trains):
@@ -93,7 +97,7 @@ class TrackPools:
             ):
                 alike[tuple(role(*use) for use in uses)].append(resource)
         for tracks in alike.values():
-            if len(tracks) > 1:
+            if len(tracks) > 1 and named.isdisjoint(tracks):
                 self._tracks[tracks[0]] = tracks
                 self._pool_of.update(dict.fromkeys(tracks, tracks[0]))
                 for uses_by_one_train in zip(*(users[track] for track in tracks), strict=True):

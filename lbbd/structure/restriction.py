@@ -8,8 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lbbd.model import Event, InputError, Operation, Problem, Solution, Train
+from lbbd.model.constraints import Resolver, checked_order, checked_place
 from lbbd.model.documents import plain_events
-from lbbd.model.fields import natural, show, without_iterators
+from lbbd.model.fields import show, without_iterators
 from lbbd.model.solution import solution_of
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import TrainGraph
@@ -95,7 +96,7 @@ class Restriction:
     def __init__(self, problem: Problem, fixed: Fixed) -> None:
         if not isinstance(fixed, Fixed):
             raise InputError(f"fixed: must be an lbbd.Fixed, not a {type(fixed).__name__}")
-        self.fixed, self._problem = fixed, problem
+        self.fixed, self._problem, self._resolver = fixed, problem, Resolver(problem)
         self._visits: dict[int, dict[str, list[Visit]]] = {}
         routed = set(_each("routes", fixed.routes, problem.train_index))
         ordered = set(_each("orders", fixed.orders, problem.train_index))
@@ -187,20 +188,10 @@ class Restriction:
             yield _Place(arrivals[min(stands_for)], arrivals[max(stands_for)], visit)
 
     def _operation(self, item: Any) -> tuple[int, int]:
-        name, operation = _unpacked(item, "train", "operation")
-        train = self._problem.train_index(name)
-        if natural(operation, "operation") >= len(self._problem.trains[train]):
-            raise InputError(f"train {train} has no operation {operation}")
-        return train, int(operation)
+        return self._resolver.place(checked_place(item))
 
     def _required(self, item: Any) -> list[Order]:
-        *names, resource = _unpacked(item, "first", "second", "resource")
-        first, second = map(self._problem.train_index, names)
-        if first == second:
-            raise InputError(f"an order needs two trains, not train {first} twice")
-        for train in (first, second):
-            if not isinstance(resource, str) or not self._visits_to(train, resource):
-                raise InputError(f"train {train} never uses the resource {show(resource)}")
+        first, second, resource = self._resolver.order(checked_order(item))
         return [
             Order(resource, one, other)
             for one in self._visits_to(first, resource)
@@ -249,9 +240,3 @@ def _each(name: str, items: Iterable[Any] | None, read: Callable[[Any], Any]) ->
             yield read(item)
         except InputError as error:
             raise InputError(f"fixed.{name}[{position}]: {error}") from None
-
-
-def _unpacked(item: Any, *parts: str) -> Collection[Any]:
-    if isinstance(item, str) or not isinstance(item, Collection) or len(item) != len(parts):
-        raise InputError(f"must be ({', '.join(parts)}), not {item!r}")
-    return item

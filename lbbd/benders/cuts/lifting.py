@@ -36,7 +36,9 @@ def delays_of(candidate: Candidate, event: Node, style: str = "lifted") -> list[
     model, time = candidate.models[event[0]], candidate.times[event]
     if style == "no_good":
         return [Delay(model, event[1], time, candidate.literals())]
-    delays = list(_lifted(candidate, event)) if style == "lifted" else []
+    lags = candidate.timing.lags  # A lag names its operations, so no other route has it.
+    has_lag = lags and not lags.keys().isdisjoint(pairwise(candidate.critical_path(event)))
+    delays = list(_lifted(candidate, event)) if style == "lifted" and not has_lag else []
     # Lifting sees only an occupation's last release time, and an earlier one may have decided.
     if not delays or delays[-1].candidate_time < time:
         delays.append(Delay(model, event[1], time, candidate.literals(candidate.critical_path(event))))

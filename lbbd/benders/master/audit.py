@@ -26,8 +26,11 @@ class Assignment:
         if literal < 0:
             return 1 - self[~literal]
         if literal not in self._values:
+            constraints = self._formulation.constraints
             if visits := self._formulation.visits_ordered_by.get(literal):
                 self._values[literal] = self._precedes(*visits)
+            elif lags := [k for k, guard in constraints.guards.items() if guard == literal]:
+                self._values[literal] = lags[0] not in constraints.known.broken(self.events)
             else:
                 self._assign_train(*self._formulation.variables.trains_of([literal]))
         return self._values[literal]

@@ -24,12 +24,13 @@ class Columns:
         """The estimates of guests, which never get a column."""
         paying = (model for train, model in models.items() if train not in guests)
         self.estimates = {each.variable: each for model in paying for each in model.estimates}
+        self.accounts = set(formulation.constraints.accounts.values())
         self.subtotals = {each: start for model in models.values() for each, start in model.subtotals.items()}
         self.variables: list[int] = []
         """From a column to its variable."""
         self.of: dict[int, int] = {}
         """From a variable to its column."""
-        for variable in self.estimates:
+        for variable in (*self.estimates, *sorted(self.accounts)):
             self._add(variable, Variable(0, math.inf, cost=1.0, integer=False))
         for variable in self.subtotals:
             self._add(variable, Variable(0, math.inf, integer=False))

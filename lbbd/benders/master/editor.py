@@ -53,11 +53,7 @@ class MasterEditor:
             raise InputError(f"a precedence needs two trains, not train {first} twice")
         at_first, at_second = visits or (None, None)
         leader, follower = self._visit(first, resource, at_first), self._visit(second, resource, at_second)
-        pair = (leader, follower) if first < second else (follower, leader)
-        self._master.decide([pair])
-        decision = self._formulation.decision_of(pair)
-        assert decision is not None
-        return (decision.forward if first < second else decision.backward).literal
+        return self._master.precedence(leader, follower)
 
     def estimates(self, component: Component) -> list[Estimate]:
         """Return the estimates of a component: that of its linear part, then that of its increment."""
@@ -96,7 +92,7 @@ class MasterEditor:
         variables, columns = self._formulation.variables, self._master.columns
         variable = max(literal, ~literal) if isinstance(literal, Integral) else -1
         is_ours = 0 < variable < len(variables.names) and variables.trains_of([variable]) <= set(self.trains)
-        continuous = columns.estimates, columns.uncounted, columns.subtotals
+        continuous = columns.estimates, columns.accounts, columns.uncounted, columns.subtotals
         if not is_ours or any(variable in each for each in continuous):
             raise InputError(f"{literal!r} is not a literal of this master")
         return variable

@@ -12,6 +12,7 @@ from lbbd.benders.cuts.rows.orders import capacity_row, is_too_late, ordering_ro
 from lbbd.benders.cuts.rows.two_cycle import TwoCycles
 from lbbd.benders.trains.operation_graph import NEVER, OperationGraph, Visit
 from lbbd.benders.trains.route import Route
+from lbbd.benders.variables.constraints import ConstraintVariables
 from lbbd.benders.variables.estimates import cost_granularity
 from lbbd.benders.variables.literals import FALSE, TRUE, Block, Literal, Variables
 from lbbd.benders.variables.precedences import Decision, Precedence, VisitPair, resource_class
@@ -19,6 +20,7 @@ from lbbd.benders.variables.train_model import TrainModel
 from lbbd.model import Component, Problem
 from lbbd.run.result import Statistics
 from lbbd.run.settings import Settings
+from lbbd.structure.constraints import Constraints
 from lbbd.structure.pools import TrackPools
 
 _ROUTES_KEPT = 1024
@@ -31,11 +33,21 @@ class Formulation:
     all the cuts that speak of its trains alone, whichever master found them.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, statistics: Statistics) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        statistics: Statistics,
+        constraints: Constraints | None = None,
+    ) -> None:
         self.problem, self.settings, self.statistics = problem, settings, statistics
         self.variables = Variables()
-        self.pools = TrackPools(problem if settings.track_pools else None)
-        self.granularity = cost_granularity(problem)
+        constraints = Constraints(problem) if constraints is None else constraints
+        self.constraints = ConstraintVariables(constraints, self.variables)
+        # A constraint that is yet to come may name any track, and have any price or length.
+        has_pools = settings.track_pools and not constraints.is_open
+        self.pools = TrackPools(problem if has_pools else None, constraints.named_resources())
+        self.granularity = 1 if constraints or constraints.is_open else cost_granularity(problem)
         self.components: list[list[Component]] = [[] for _ in problem.trains]
         for component in problem.objective:
             self.components[component.train].append(component)

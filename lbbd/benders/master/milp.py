@@ -13,6 +13,7 @@ from lbbd.benders.master.formulation import Formulation
 from lbbd.benders.master.scale import Scale
 from lbbd.benders.trains.operation_graph import OperationGraph, Visit
 from lbbd.benders.trains.route import Route
+from lbbd.benders.variables.constraints import LagArc
 from lbbd.benders.variables.estimates import Estimate
 from lbbd.benders.variables.literals import FALSE, TRUE, Literal, linear_form
 from lbbd.benders.variables.precedences import Precedence
@@ -68,7 +69,9 @@ class Master:
         if upper_bound is None:
             horizon = _rough_horizon([model.graph for model in self.models.values()])
             gains = (each.component.cost(horizon) - each.floor for each in estimates)
-            upper_bound = floor + max(gains, default=0)
+            upper_bound = floor + max(
+                [*gains, *self.formulation.constraints.known.dearest.values()], default=0
+            )
         return Scale.for_costs_up_to(upper_bound, floor, self.formulation.granularity)
 
     @property
@@ -133,6 +136,22 @@ class Master:
         self.add(cut for _, cut in added)
         return added
 
+    def precedence(self, leader: Visit, follower: Visit) -> Literal:
+        """Return the literal that puts one visit before another. Its decision is made if need be."""
+        is_forward = leader.train < follower.train
+        self.decide([pair := (leader, follower) if is_forward else (follower, leader)])
+        decision = self.formulation.decision_of(pair)
+        assert decision is not None
+        return (decision.forward if is_forward else decision.backward).literal
+
+    def lags(self, values: Sequence[float]) -> list[LagArc]:
+        """Return the lags that a solution keeps. A priced one is not kept until a row has given it a column."""
+        columns, arcs = self.columns.of, self.formulation.constraints.arcs
+        chosen = {
+            arc.literal for arc in arcs if arc.literal in columns and values[columns[arc.literal]] > 0.5
+        }
+        return [arc for arc in arcs if arc.literal == TRUE or arc.literal in chosen]
+
     def read(
         self, values: Sequence[float]
     ) -> tuple[dict[int, Route], list[Precedence], dict[Estimate, float]]:
@@ -158,7 +177,11 @@ class Master:
     def row(self, cut: Cut) -> Row:
         """Return a cut in the program's columns and units. All its variables must have a column."""
         columns, scale = self.columns, self.scale
-        costs = {each: weight for each, weight in cut.terms.items() if each in columns.estimates}
+        costs = {
+            each: weight
+            for each, weight in cut.terms.items()
+            if each in columns.estimates or each in columns.accounts
+        }
         terms, lower = {each: weight for each, weight in cut.terms.items() if each not in costs}, cut.lower
         unit = scale.unit if costs else 1
         is_huge = max(map(abs, (lower, *terms.values()))) > scale.largest_coefficient

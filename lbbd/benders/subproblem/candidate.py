@@ -116,13 +116,17 @@ class Candidate:
     @property
     def is_feasible(self) -> bool:
         """Whether the times are a valid schedule of the candidate's trains, whatever it claims."""
-        return not (self.timing.cycles or self.conflicting_visits or self.missed_deadlines)
+        return not (
+            self.timing.cycles or self.timing.lag_cycles or self.conflicting_visits or self.missed_deadlines
+        )
 
     @cached_property
     def graph(self) -> nx.DiGraph:
         """A copy of the precedence graph, which is yours to keep or change."""
         fresh = PrecedenceGraph()
         fresh.update(self.paths, self.waits)
+        for tail, head, length, _ in self.timing.lags.values():
+            fresh.graph.add_edge(tail, head, length=length, is_lag=True)
         nx.set_node_attributes(fresh.graph, self.times, "time")
         fresh.graph.graph["names"] = self.train_names
         return fresh.graph
@@ -149,13 +153,16 @@ class Candidate:
         """
         if path is None:
             literals = [precedence.literal for precedence in self.precedences]
+            literals += [lag.literal for lag in self.timing.lags.values()]
             for train, route in self.paths.items():
                 literals += [self.models[train].flow.step[step] for step in route.durations]
         else:
             path = list(path)
             literals = [self._uses(path[0])]
             for tail, head in pairwise(path):
-                if tail[0] == head[0]:
+                if lag := self.timing.lags.get((tail, head)):
+                    literals += [lag.literal, self._uses(head)]
+                elif tail[0] == head[0]:
                     literals.append(self._arrives(head))
                 else:
                     literals += [self.waits[tail, head].literal, self._arrives(tail), self._uses(head)]

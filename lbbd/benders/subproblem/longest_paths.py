@@ -7,6 +7,7 @@ import networkx as nx
 
 from lbbd.benders.subproblem.graph import Arc, PrecedenceGraph
 from lbbd.benders.trains.route import Node, Route
+from lbbd.benders.variables.constraints import LagArc
 
 Cycle = list[Arc]
 """The waits of a deadlock, in order. The train that one wait holds up is the one that the next waits for."""
@@ -23,6 +24,10 @@ class Timing:
     cycles: list[Cycle] = field(default_factory=list)
     complete: bool = True
     """Whether every event has a time. It has not if the search for cycles stopped at its limit."""
+    lags: dict[Arc, LagArc] = field(default_factory=dict)
+    """The arcs that lags add to the graph, or make longer."""
+    lag_cycles: list[tuple[LagArc, list[Node]]] = field(default_factory=list)
+    """Each lag that cannot hold, with a path from its head to its tail that is too long for it."""
 
 
 def longest_paths(precedence_graph: PrecedenceGraph, routes: Mapping[int, Route], most_cycles: int) -> Timing:

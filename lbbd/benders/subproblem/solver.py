@@ -1,13 +1,15 @@
 """The subproblem: the timing of a candidate. It finds conflicts itself, whatever the master has ordered."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from lbbd.benders.subproblem.candidate import Candidate
 from lbbd.benders.subproblem.conflicts import find_conflicts
 from lbbd.benders.subproblem.graph import PrecedenceGraph, find_waits
+from lbbd.benders.subproblem.lags import add_lags
 from lbbd.benders.subproblem.longest_paths import longest_paths
 from lbbd.benders.trains.route import Route
+from lbbd.benders.variables.constraints import LagArc
 from lbbd.benders.variables.estimates import Estimate
 from lbbd.benders.variables.precedences import Precedence
 from lbbd.benders.variables.train_model import TrainModel
@@ -33,12 +35,18 @@ class Subproblem:
         self._graph = PrecedenceGraph()
 
     def solve(
-        self, routes: Mapping[int, Route], precedences: list[Precedence], claims: dict[Estimate, float]
+        self,
+        routes: Mapping[int, Route],
+        precedences: list[Precedence],
+        claims: dict[Estimate, float],
+        lags: Sequence[LagArc] = (),
     ) -> Candidate:
         started = time.perf_counter()
         waits = find_waits(routes, precedences)
         self._graph.update(routes, waits)
         timing = longest_paths(self._graph, routes, self._most_cycles)
+        if not timing.cycles:
+            add_lags(timing, self._graph, lags)
         conflicts = find_conflicts(routes, timing.times) if timing.complete else []
         self._statistics.candidates += 1
         self._statistics.subproblem_seconds += time.perf_counter() - started

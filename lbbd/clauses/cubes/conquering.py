@@ -9,7 +9,7 @@ import numpy as np
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side, upper_side
-from lbbd.clauses.state.tables import FOUND, INFEASIBLE, REFUTED, UNFINISHED
+from lbbd.clauses.state.tables import FOUND, INFEASIBLE, NONE, REFUTED, UNFINISHED
 from lbbd.clauses.tuning import TUNING
 
 
@@ -69,6 +69,7 @@ def _raise_part(master: Master, part: GroupState) -> Iterator[None]:
 
 def _most_active(master: Master) -> list[int]:
     rows = master.state.precedences.array
+    rows = rows[rows["first"] != NONE]  # A cube is not split on a lag.
     ranked = np.argsort(-rows["activity"], kind="stable")[: TUNING.voters]
     variables: list[int] = rows["variable"][ranked].tolist()
     return variables

@@ -72,7 +72,7 @@ class Cube:
 def side_of(master: Master, split: Split) -> int:
     (first,) = master.visits.of(split.resource, split.first_train, [split.first_operation])
     (second,) = master.visits.of(split.resource, split.second_train, [split.second_operation])
-    side = master.precedence(first, second)
+    side = int(master.precedences([(first, second)])[0])
     return side if split.holds else opposite(side)
 
 

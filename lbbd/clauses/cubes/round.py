@@ -152,12 +152,15 @@ class Round:
                 if self.share_left > TUNING.hopeless_share:
                     self.cap = (self.group.highest_refuted + 1 + self.cap) // 2
 
-    def conclude(self) -> None:
-        """Once it is over, make its result a fact of the master, and a part of the certificate."""
-        group, master = self.group, self.master
+    def call_off(self) -> None:
         with self.lock:
             self._is_concluded = True
             self._waiting = []
+
+    def conclude(self) -> None:
+        """Once it is over, make its result a fact of the master, and a part of the certificate."""
+        group, master = self.group, self.master
+        self.call_off()
         group.work += self.work
         if self.cap < group.bound:  # A plan has met the bound, and there is nothing to prove.
             if self._spool:

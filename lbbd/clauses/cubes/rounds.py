@@ -37,6 +37,12 @@ class Rounds:
     def open(self, group: GroupState) -> None:
         self.current = Round(self._master, self._incumbent, group, next_cap(group), spool=self._spool)
 
+    def abandon(self) -> None:
+        """Call the open round off, as its master is replaced."""
+        if (round := self.current) is not None:
+            round.call_off()
+            self.current = None
+
     def conclude(self, round: Round) -> None:
         round.conclude()
         self.current = None

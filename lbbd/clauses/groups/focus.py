@@ -3,6 +3,8 @@
 from lbbd.clauses.definitions import attach_precedence, attach_to_group
 from lbbd.clauses.learning import backtrack
 from lbbd.clauses.proof import write_facts
+from lbbd.clauses.state.literals import variable_of
+from lbbd.clauses.state.rows import Precedence
 from lbbd.clauses.state.tables import NONE, State
 from lbbd.clauses.subproblem.background import concerns_group
 from lbbd.clauses.subproblem.conflicts import sweep
@@ -38,14 +40,35 @@ def focus_on_group(s: State, cost: int) -> None:
     for index in range(s.precedences.length):
         row = s.precedences[index]
         row.is_in_group = row.is_on_agenda = row.is_shelved = False
-        if concerns_group(s, s.visits[row.first], s.visits[row.second]):
+        if _concerns_group(s, row):
             attach_precedence(s, index)
+    _mark_no_goods(s)
     _attach_sums(s, cost)
     for position in range(s.group_arcs.length):
         side = s.arcs[s.group_arcs[position]].source
         if not is_unbounded(s, side):
             enqueue(s, side, s.value[side])
     s.work += s.group_arcs.length + s.precedences.length // 4
+
+
+@inline
+def _concerns_group(s: State, row: Precedence) -> bool:
+    if row.first != NONE:
+        return concerns_group(s, s.visits[row.first], s.visits[row.second])
+    link = s.arcs[row.first_arc]
+    earlier, later = s.operations[variable_of(link.source)], s.operations[variable_of(link.target)]
+    return s.trains[earlier.train].is_in_group and s.trains[later.train].is_in_group
+
+
+@inline
+def _mark_no_goods(s: State) -> None:
+    """One counts in a group that has all its trains."""
+    for index in range(s.no_goods.length):
+        row = s.no_goods[index]
+        row.is_in_group = row.payer == NONE or s.trains[row.payer].is_in_group
+        for position in range(row.first_atom, row.end_atom):
+            atom = s.atoms[position]
+            row.is_in_group &= s.trains[atom.train].is_in_group and s.trains[atom.other_train].is_in_group
 
 
 @inline

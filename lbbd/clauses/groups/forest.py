@@ -60,6 +60,8 @@ class Forest:
 
     def minimise(self, group: GroupState, work_limit: float = math.inf) -> Iterator[None]:
         """Work until the group is solved or has had so much work in all. A hard one goes on in rounds."""
+        if group.is_stale:
+            yield from self._renew_parts(group)
         while not group.is_solved and group.work < work_limit:
             if self._open_round and self.needs_cubes(group):
                 self._open_round(group)
@@ -71,6 +73,27 @@ class Forest:
                     break
         if not group.parts:
             group.floor = group.bound
+
+    def _renew_parts(self, group: GroupState) -> Iterator[None]:
+        """Solve its stale parts again, from the bottom up, but for those within one that the incumbent solves."""
+        self.plans.refresh()
+        due, stale = [group], []
+        while due:
+            self.plans.lend_to(part := due.pop())
+            if part.is_stale and not part.is_solved:
+                stale.append(part)
+                due += part.parts
+        for part in reversed(stale):
+            part.base = sum(each.bound for each in part.parts)
+            part.is_stale = False
+            if part is not group and not group.is_solved:
+                yield from self.minimise(part)
+
+    def broken_across(self, groups: Sequence[GroupState], events: Sequence[Event]) -> list[frozenset[int]]:
+        """Return the trains of each constraint that the groups' plans break together, and none has seen."""
+        constraints = self.master.constraints
+        spans = dict.fromkeys(map(constraints.trains_of, constraints.broken(events)))
+        return [trains for trains in spans if not any(trains <= group.trains for group in groups)]
 
     def needs_cubes(self, group: GroupState) -> bool:
         """Without a plan the group may have no schedule, which no cap would show."""

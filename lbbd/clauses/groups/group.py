@@ -32,6 +32,8 @@ class GroupState:
         The cap and the work of each round of cubes that has ended.
     is_regrouped
         Whether better halves have been looked for.
+    is_stale
+        Whether its bound is from before the problem became stricter for its trains.
     """
 
     trains: frozenset[int]
@@ -48,6 +50,7 @@ class GroupState:
     plans_found: int = 0
     rounds: tuple[tuple[int, int], ...] = ()
     is_regrouped: bool = False
+    is_stale: bool = False
     incumbent_seen: int | None = None
     """The cost of the last incumbent that it has looked to for a plan."""
     description: Group | None = None

@@ -7,7 +7,6 @@ import numpy as np
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
 from lbbd.model import Solution
-from lbbd.model.timetable import costs_by_train
 from lbbd.run.incumbent import Incumbent
 
 
@@ -25,12 +24,12 @@ class IncumbentPlans:
         if solution is None or solution is self._solution:
             return
         master, horizon = self._master, self._master.state.horizon
-        self._solution, self.cost = solution, solution.objective_value
+        self._solution, self._costs = solution, master.constraints.costs_by_train(solution)
+        self.cost = sum(self._costs)
         # Only a user's start can end after the horizon. It may not fit the tables, and then gives no plans.
         events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
         self._events = master.plan_of(events)
         self._trains = master.state.operations.array["train"][self._events["index"]]
-        self._costs = costs_by_train(self.problem, solution)
 
     def cost_of(self, trains: Collection[int]) -> int:
         return sum(self._costs[train] for train in trains)

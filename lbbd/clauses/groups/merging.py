@@ -62,9 +62,13 @@ class Tree:
             yield from self.join(trains)
         while True:
             collisions, events = self._forest.collisions(self.groups, rule)
-            if not collisions:
+            if collisions:
+                yield from self.merge_best([self._forest.merged(a, b) for a, b, _ in collisions[:trials]])
+            elif broken := self._forest.broken_across(self.groups, events):
+                for trains in broken:
+                    yield from self.join(trains)
+            else:
                 return events
-            yield from self.merge_best([self._forest.merged(a, b) for a, b, _ in collisions[:trials]])
 
     def solve_groups(self) -> Iterator[None]:
         """Solve each group by itself."""

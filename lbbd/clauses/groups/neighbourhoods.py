@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
+from lbbd.clauses.making import new_master
 from lbbd.clauses.master import Master
-from lbbd.clauses.state.literals import truth, upper_side
+from lbbd.clauses.state.literals import truth, upper_side, variable_of
 from lbbd.clauses.state.tables import FOUND, NEVER, UNFINISHED
 from lbbd.clauses.tuning import TUNING
 from lbbd.model import Solution
-from lbbd.model.timetable import costs_by_train
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
 
@@ -30,15 +30,14 @@ class _Schedule:
 
 
 class NeighbourhoodSearch:
-    """Improves an incumbent that has a schedule. The same seed gives the same moves."""
+    """Improves an incumbent that has a schedule or a near miss. The same seed gives the same moves."""
 
     def __init__(self, incumbent: Incumbent, seed: int, strategy: Strategy | None = None) -> None:
         self._fresh_costs: list[int] = []
         self.work = 0
         self._incumbent, self._random = incumbent, random.Random(seed)
-        strategy = strategy or Strategy()
-        pools = strategy.pools_of(incumbent.problem)
-        self._master = master = Master(incumbent.problem, pools, None, strategy)
+        self.constraints = incumbent.constraints
+        self._master = master = new_master(incumbent, strategy or Strategy(), self.constraints)
         self._plans = IncumbentPlans(incumbent, master)
         self._trains = frozenset(range(len(incumbent.problem.trains)))
         self._total = master.total_of([master.cost_of_train(train) for train in sorted(self._trains)])
@@ -47,6 +46,7 @@ class NeighbourhoodSearch:
             self._around_trains: min(1, TUNING.first_free_trains / len(self._trains)),
             self._around_a_time: TUNING.first_free_events,
         }
+        self._work_for_mending = TUNING.work_per_fresh_start
         self._steps = self._run()
 
     @property
@@ -61,9 +61,16 @@ class NeighbourhoodSearch:
 
     def _run(self) -> Iterator[None]:
         """Descend from each new incumbent, and in between from schedules that are partly or wholly new."""
-        plans, seen = self._plans, None
+        plans, seen, mended = self._plans, None, None
         while True:
+            if (miss := self._incumbent.near_miss) is not mended:
+                mended = miss
+                yield from self._mend(miss)
             plans.refresh()
+            if plans.cost is None:
+                self._work_for_mending, mended = 2 * self._work_for_mending, None
+                yield
+                continue
             best = _Schedule(
                 plans.plan_of(self._trains), plans.cost or 0, [plans.cost_of([each]) for each in self._trains]
             )
@@ -76,6 +83,20 @@ class NeighbourhoodSearch:
             start, _ = yield from self._solve(master, master.most(self._total), TUNING.work_per_fresh_start)
             end = start and (yield from self._descend(start))
             self._fresh_costs.append(end.cost if end else master.most(self._total))
+
+    def _mend(self, miss: Solution | None) -> Iterator[None]:
+        """Try each order as in a schedule that breaks a constraint, and change those that must change."""
+        master = self._master.copy()
+        if miss is None or miss.events[-1].time > master.state.horizon:
+            return
+        plan = master.plan_of(miss.events)
+        sides = master.precedences(np.column_stack(_handovers(master, plan, np.ones(len(plan), bool))[:2]))
+        master.state.precedences.array["phase"][
+            master.state.variables.array["definition"][variable_of(sides)]
+        ] = sides
+        found, _ = yield from self._solve(master, master.most(self._total), self._work_for_mending)
+        if found:
+            yield from self._descend(found)
 
     def _descend(self, schedule: _Schedule) -> Generator[None, None, _Schedule]:
         """Move until many moves in a row have gained nothing. Ties are taken, to cross the plateaus."""
@@ -106,9 +127,9 @@ class NeighbourhoodSearch:
             self.work += s.work - before
             if outcome == FOUND:
                 events = master.schedule()
-                costs = costs_by_train(self._incumbent.problem, Solution(tuple(events)))
+                costs = self.constraints.costs_by_train(Solution(tuple(events)))
                 best, cap = _Schedule(master.plan(), sum(costs), costs), sum(costs) - 1
-                if best.cost < (self._incumbent.cost or 0):
+                if (known := self._incumbent.cost) is None or best.cost < known:
                     self._incumbent.offer(events)
             yield
         return best, outcome not in (FOUND, UNFINISHED)
@@ -140,7 +161,7 @@ class NeighbourhoodSearch:
         """Return a master that keeps some events of a plan on their routes, and in order off the pools."""
         master = self._master.copy()
         first, second, _ = _handovers(master, plan, is_kept)
-        orders = [master.precedence(*pair) for pair in zip(first.tolist(), second.tolist(), strict=True)]
+        orders = master.precedences(np.column_stack([first, second])).tolist()
         latest = master.state.horizon
         routes = [(upper_side(each), -latest) for each in plan["index"][is_kept].tolist()]
         master.add_facts([*routes, *((side, truth(side)) for side in orders)])

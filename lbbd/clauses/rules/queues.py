@@ -77,7 +77,10 @@ class Queues:
         visits, precedences = s.visits.array, s.precedences.array
         visits["place"] = np.where(visits["resource"] == queue.resource, place[visits["train"]], 0)
         first, second = visits["place"][precedences["first"]], visits["place"][precedences["second"]]
-        variable, is_within = precedences["variable"], (first > 0) & (second > 0)
+        variable, is_within = (
+            precedences["variable"],
+            (first > 0) & (second > 0) & (precedences["first"] != NONE),
+        )
         sides = np.where(first < second, lower_side(variable), upper_side(variable))
         precedences["phase"][is_within] = sides[is_within]
 

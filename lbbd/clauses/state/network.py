@@ -1,6 +1,6 @@
 """Lays out the trains' operations, steps and visits as tables."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -49,6 +49,14 @@ class VisitNames:
     def of(self, resource: str, train: int, operations: Iterable[int]) -> list[int]:
         """Return the visits by which some operations of a train hold a resource."""
         return list(dict.fromkeys(self._rows[resource, train, a] for a in operations))
+
+    @cached_property
+    def by_train(self) -> dict[tuple[str, int], list[int]]:
+        """The visits of each resource and train. They are next to each other."""
+        visits = defaultdict(list)
+        for row, (resource, train, _) in enumerate(self.names):
+            visits[resource, train].append(row)
+        return visits
 
     @cached_property
     def _rows(self) -> dict[tuple[str, int, int], int]:

@@ -47,6 +47,7 @@ def has_room_to_propagate(s: State) -> bool:
     """Tell whether one more step of propagation fits. In it, each clause implies at most one literal."""
     changes = s.clauses.length + _CHANGES_PER_ARC * s.arcs.length + _CHANGES_PER_INPUT * s.inputs.length
     watches = _WATCH_ROOM_PER_CLAUSE * (s.clauses.length + 2)
+    changes += s.assumptions.length
     return spare(s.trail) > changes + _CHANGES_AFTER_PROPAGATION and spare(s.watches) > watches
 
 
@@ -91,7 +92,7 @@ def make_room(s: State) -> None:
 
     # These must still pass the kernels' tests once the tables above are full. One more change for each
     # arc lets the trail grow for a while before they stop again.
-    changes = clauses + (_CHANGES_PER_ARC + 1) * arcs + _CHANGES_PER_INPUT * inputs
+    changes = clauses + (_CHANGES_PER_ARC + 1) * arcs + _CHANGES_PER_INPUT * inputs + s.assumptions.length
     s.trail.reserve(5 * s.trail.length // 4 + changes + 2 * _CHANGES_AFTER_PROPAGATION)
     s.watches.reserve(s.watches.length + 2 * _WATCH_ROOM_PER_CLAUSE * (clauses + 2))
     s.literals.reserve(9 * s.literals.length // 8 + 2 * sides)
@@ -109,7 +110,7 @@ def make_room(s: State) -> None:
     s.hints.reserve(s.trail.capacity + 1)  # one for each change, and one for the failure
     # An explanation has a literal for each side of a clause or each input of a minimum, or 3 for each wait.
     # That of an overload has 2 for each train, and that of a crowd one for each of its precedences.
-    s.reasons.reserve(2 * sides + inputs)
+    s.reasons.reserve(2 * sides + inputs + s.longest_no_good)
     if s.is_certifying:
         # Half of it takes any step of the loop: hints and facts, which are changes, 2 numbers for each
         # literal of a lemma, 3 for each wait of a deadlock, and 1 for each clause that is forgotten. An

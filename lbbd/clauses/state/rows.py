@@ -195,7 +195,10 @@ class Sum(Row):
 
 
 class Precedence(Row):
-    """True if visit ``first`` ends before ``second`` begins. Off a pool, false is the converse."""
+    """True if visit ``first`` ends before ``second`` begins. Off a pool, false is the converse.
+
+    That of a lag has `NONE` for both. It guards one link, and false implies nothing.
+    """
 
     variable: Index
     first: Index
@@ -258,18 +261,41 @@ class Watch(Row):
 
 
 class Wait(Row):
-    """One link of a deadlock: by ``guard``, the step ``enters`` comes after the step ``leaves``."""
+    """One link of a deadlock: by ``guard``, the step ``enters`` comes after the step ``leaves``.
+
+    On a cycle through a lag, it is only a time that is on the route, and a guard or `NONE`.
+    """
 
     guard: Index
     leaves: Index
     enters: Index
 
 
-class Order(Row):
-    """If both visits are on their routes, ``first`` must end before ``second`` begins."""
+class NoGood(Row):
+    """Not all of its atoms hold, or else the variable ``account``, if it has one, is at least ``price``."""
 
-    first: Index
-    second: Index
+    first_atom: Index
+    end_atom: Index
+    account: Index
+    payer: Index
+    """The train whose cost has the account, or `NONE`."""
+    price: int
+    is_in_group: bool
+
+
+class Atom(Row):
+    """Something that a schedule of one or two trains may have."""
+
+    kind: Index
+    train: Index
+    other_train: Index
+    subject: Index
+    """The operation that is used or avoided, or the precedence of the lag that is missed."""
+    first_visit: Index
+    """For `BEFORE`: some of these visits are made, and each of them before all those of ``later``."""
+    end_visit: Index
+    first_later: Index
+    end_later: Index
 
 
 class Stay(Row):

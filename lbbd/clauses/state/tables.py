@@ -5,14 +5,15 @@
 
 from lbbd.clauses.state.rows import (
     Arc,
+    Atom,
     Change,
     Charge,
     Clause,
     Input,
     Literal,
     Minimum,
+    NoGood,
     Operation,
-    Order,
     Overlap,
     Piece,
     Precedence,
@@ -41,6 +42,8 @@ NONE = signed(-1)
 
 # What a variable stands for.
 TIME, FREE, COST, ORDER = map(signed, range(4))
+# What an atom of a no-good says.
+USES, AVOIDS, BEFORE, MISSED = map(signed, range(4))
 # The rule that raised a value.
 DECISION, LINK, GUARD, MINIMUM, EXCLUSION, LAST_INPUT, CHARGE, SUM, CLAUSE, NO_GOOD = map(signed, range(10))
 # How a part of the loop ends, and with the last four how the loop itself can.
@@ -59,10 +62,20 @@ class State(Struct):
     visits: Table[Visit]
     uses: Table[Use]
     resources: Table[Resource]
-    kept_orders: Table[Order]
     horizon: int
     definition_size: int
     """No new precedence or sum adds more rows than this to a table."""
+
+    # What the user asks for
+    no_goods: Table[NoGood]
+    atoms: Table[Atom]
+    longest_no_good: int
+    """No explanation of one has more literals."""
+    last_broken: int
+    check_at: int
+    """The work at which they are checked next, even if there are conflicts."""
+    assumptions: Table[Literal]
+    """They are decided together with the cap."""
 
     # Settings
     failures_per_restart: int

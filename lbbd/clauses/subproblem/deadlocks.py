@@ -12,6 +12,7 @@ from lbbd.clauses.proof import write_deadlock
 from lbbd.clauses.rules.minima import earliest_input
 from lbbd.clauses.state.literals import lower_side, variable_of
 from lbbd.clauses.state.tables import FAILED, FREE, LINK, MINIMUM, NEVER, NO_GOOD, NONE, UNFINISHED, State
+from lbbd.clauses.subproblem.lag_cycles import trace_lag_cycle
 from lbbd.clauses.trail import (
     because_at_most,
     because_holds,
@@ -27,7 +28,8 @@ from lbbd.kernels.tables import grow
 @kernel
 def trace_climb(s: State) -> bool:
     """Follow the change ``climbing`` back. If that leads into a cycle, fill ``waits`` and return True."""
-    index, s.climbing, s.waits.length = s.climbing, NONE, 0
+    index = start = s.climbing
+    s.climbing, s.waits.length = NONE, 0
     level_start = s.levels[s.levels.length - 1] if s.levels.length > 0 else 0
     longest = 4
     while index >= level_start and longest <= s.waits.capacity // 2:
@@ -40,6 +42,8 @@ def trace_climb(s: State) -> bool:
         else:
             source, guard = variable_of(s.arcs[change.rule].source), s.arcs[change.rule].guard
             if guard != NONE:
+                if s.precedences[s.variables[variable_of(guard)].definition].first == NONE:
+                    return trace_lag_cycle(s, start)
                 enters = variable_of(change.side)
                 if s.waits.length > 0 and (guard, enters) == (s.waits[0].guard, s.waits[0].enters):
                     return _is_deadlock(s)
@@ -85,7 +89,8 @@ def cut_deadlock(s: State) -> int:
         return UNFINISHED
     for position in range(s.waits.length):
         wait = s.waits[position]
-        because_holds(s, wait.guard)
+        if wait.guard != NONE:
+            because_holds(s, wait.guard)
         because_at_most(s, wait.leaves, s.horizon)
         because_at_most(s, wait.enters, s.horizon)
     s.failure.reason, s.failure.rule = NO_GOOD, write_deadlock(s)

@@ -5,8 +5,10 @@ operation. It is read on demand, one *section* between two milestones at a time.
 all that was read stale.
 """
 
+from lbbd.clauses.rules.minima import earliest_input
+from lbbd.clauses.state.rows import Visit
 from lbbd.clauses.state.tables import NEVER, NONE, State
-from lbbd.clauses.trail import lower
+from lbbd.clauses.trail import decide_at_most, decide_off_route, lower, may_be_avoided
 from lbbd.kernels.jit import inline, kernel
 
 
@@ -66,3 +68,19 @@ def step_into(s: State, index: int) -> int:
         if is_on_route(s, origin) and s.operations[origin].next == index:
             return step
     return NONE
+
+
+@kernel
+def branch_on_free_time(s: State, visit: Visit) -> None:
+    """The visit goes first, but its route frees the resource later than another route could. Drop one.
+
+    A decision on the time is the last resort: in a deadlock, each refutation would raise it by just one lap.
+    """
+    taken = s.steps[step_into(s, s.operations[visit.last].next)].variable
+    earlier = earliest_input(s, s.variables[visit.free].definition, s.trail.length)
+    if may_be_avoided(s, taken):
+        decide_off_route(s, taken)
+    elif may_be_avoided(s, earlier):
+        decide_off_route(s, earlier)
+    else:
+        decide_at_most(s, visit.free, visit.end - 1)

@@ -30,7 +30,8 @@ class Assistant(SubSolver):
         from lbbd.clauses.cubes.rounds import CubeWorker
 
         assert self._clauses.solver is not None
-        self._worker = self._worker or CubeWorker(self._clauses.solver.rounds)
+        if self._worker is None or not self._worker.holds_a_cube:  # The master may have been replaced.
+            self._worker = CubeWorker(self._clauses.solver.rounds)
         return self._worker.step() / WORK_PER_SECOND
 
     def close(self) -> None:

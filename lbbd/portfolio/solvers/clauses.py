@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from lbbd.clauses.solver import ClauseSolver
 
 WORK_PER_SECOND = 13e6
+_WORK_TO_MAKE_A_MASTER = 300
+"""For each operation."""
 
 
 class ClauseLearning(SubSolver):
@@ -45,11 +47,15 @@ class ClauseLearning(SubSolver):
         self.is_closed, self.is_expendable = False, certificate is None
         self._incumbent, self._statistics, self._strategy = incumbent, statistics, strategy
         self._task_shares, self._certificate, self._checkpoint = task_shares, certificate, checkpoint
+        self._made_at = 0
         self._is_between_steps = False  # A step that raises may leave the master half changed.
 
     def step(self, state: SolveState) -> float:
         self._is_between_steps = False
-        solver = self.solver = self.solver or self._new_solver()
+        if self.solver is None or self._is_outdated(self.solver):
+            self.solver = self._new_solver()
+            self._made_at = self.solver.work
+        solver = self.solver
         work = solver.step(self._task_shares(state, solver.task_state()))
         self._is_between_steps = True
         if self._checkpoint and self._checkpoint.wants_snapshot:
@@ -79,6 +85,13 @@ class ClauseLearning(SubSolver):
     def groups(self) -> list[Group]:
         return self.solver.groups() if self.solver else []
 
+    def _is_outdated(self, solver: "ClauseSolver") -> bool:
+        """New constraints take a new master. While the old one still raises its bound, they are let pile up."""
+        if solver.constraints is self._incumbent.constraints:
+            return False
+        operations = sum(map(len, self._incumbent.problem.trains))
+        return solver.has_finished or solver.work - self._made_at >= _WORK_TO_MAKE_A_MASTER * operations
+
     def _new_solver(self) -> "ClauseSolver":
         from lbbd.clauses.solver import ClauseSolver
 
@@ -88,6 +101,8 @@ class ClauseLearning(SubSolver):
                 return new(snapshot=checkpoint.snapshot)
             except InputError as error:
                 raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
+        if self.solver is not None:
+            return new(earlier=self.solver)
         write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
         return new(write=write, spool=spool)
 

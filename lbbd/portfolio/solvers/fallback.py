@@ -29,5 +29,5 @@ class Fallback(SubSolver):
         if (events := one_after_another(incumbent.problem, should_stop)) is not None:
             # It knows nothing of orders that must be kept.
             self.gave_a_schedule = (
-                incumbent.try_start(events) if incumbent.restriction else incumbent.offer(events)
+                incumbent.try_start(events) if incumbent.restriction else incumbent.adapt(events)
             )

@@ -1,7 +1,7 @@
 """The MILP master. It takes its steps as a coroutine, so no other solver runs within a backend's callback."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lbbd.backends.protocol import Backend
 from lbbd.portfolio.solvers.clauses import ClauseLearning
@@ -11,6 +11,9 @@ from lbbd.run.incumbent import Incumbent
 from lbbd.run.options import Options
 from lbbd.run.result import Statistics
 from lbbd.run.solvers import BENDERS, SOLVERS
+
+if TYPE_CHECKING:
+    from lbbd.benders.decompose import Decomposer
 
 _WORK_PER_SECOND, _WORK_PER_STEP = 1000, 20
 
@@ -32,6 +35,7 @@ class MilpMaster(SubSolver):
         self._incumbent, self._statistics, self._options = incumbent, statistics, options
         self._backend, self._on_candidate, self._relief = backend, on_candidate, relief
         self._coroutine = Coroutine(self._decompose)
+        self._decomposer: Decomposer | None = None
         self._work = self._step_began_at = 0
 
     def outlook(self) -> Outlook:
@@ -48,13 +52,14 @@ class MilpMaster(SubSolver):
 
     def close(self) -> None:
         self._coroutine.cancel()
+        self._decomposer = None
         self._backend.close()
 
     def _decompose(self) -> None:
-        from lbbd.benders.decompose import decompose
+        from lbbd.benders.decompose import Decomposer
 
-        options, self._work, self._step_began_at = self._options, 0, 0
-        decompose(
+        options = self._options
+        self._decomposer = self._decomposer or Decomposer(
             self._incumbent,
             self._backend,
             options.switches,
@@ -64,6 +69,7 @@ class MilpMaster(SubSolver):
             on_candidate=self._on_candidate,
             pause=self._pause,
         )
+        self._decomposer.run()
 
     def _pause(self, work: int) -> None:
         self._work = work

@@ -25,16 +25,16 @@ class Neighbourhoods(SubSolver):
         """It is good while its fresh starts come near the incumbent."""
         if self._clauses.is_closed:
             return Outlook.DONE
-        if self._clauses.solver is None or self._incumbent.cost is None:
+        if self._clauses.solver is None or not (self._incumbent.solution or self._incumbent.near_miss):
             return Outlook.IDLE
         return Outlook.GOOD if self._search is None or self._search.comes_near else Outlook.FAIR
 
     def step(self, state: SolveState) -> float:
         from lbbd.clauses.groups.neighbourhoods import NeighbourhoodSearch
 
-        search = self._search = self._search or NeighbourhoodSearch(
-            self._incumbent, self._seed, self._strategy
-        )
+        if self._search is None or self._search.constraints is not self._incumbent.constraints:
+            self._search = NeighbourhoodSearch(self._incumbent, self._seed, self._strategy)
+        search = self._search
         before = search.work
         search.step()
         return (search.work - before) / WORK_PER_SECOND

@@ -91,7 +91,7 @@ class SharedBest:
             with self._lock:
                 events, self._offered = self.best.events[: self.best.size].copy(), self.best.cost
             offer = self._to_events(events)
-            self._incumbent.offer(offer)
+            self._incumbent.adapt(offer)
             solution = self._incumbent.solution
             if solution is not None and solution.events == offer:
                 self._seen = solution
