@@ -117,6 +117,16 @@ def test_repair_grows_in_proportion_to_new_trains_closures_and_clashes():
     assert max(growth(prepare, 20) for prepare in (new_trains, new_closures, clashes)) < LINEAR
 
 
+def test_repair_finds_renumbered_trains_without_comparing_all():
+    def prepare(trains):
+        plan, reverse = lbbd.dispatch(hourly(trains)).solution, range(trains)[::-1]
+        call = partial(lbbd.repair, lbbd.select_trains(hourly(trains), reverse), plan)
+        assert call().events == tuple(event._replace(train=reverse[event.train]) for event in plan.events)
+        return call
+
+    assert growth(prepare, 40) < LINEAR
+
+
 @pytest.mark.parametrize("seconds_to_finish", [0, float("inf")])
 def test_a_rolling_horizon_without_time_grows_in_proportion(seconds_to_finish, monkeypatch):
     monkeypatch.setattr(rolling, "_SECONDS_TO_FINISH", seconds_to_finish)

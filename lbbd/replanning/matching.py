@@ -5,8 +5,9 @@ marks of its train: it follows the train's graph, and most of its events are at 
 ``min_duration`` after the last. That also holds for a problem that has been through a file.
 """
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
-from itertools import pairwise
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 from lbbd.model import Event, InputError, Problem, Train
@@ -15,6 +16,7 @@ from lbbd.structure import occupations
 
 _FOREIGN = "old_solution: not a schedule of this problem, or of one that it was made from"
 _STEPS_OF_A_STRANGER = 3  # a delay makes one step of the old journey too fast
+_FEW_PAIRS = 1000  # so many are all compared, since a shared start time may be a coincidence
 
 
 class _Marks(NamedTuple):
@@ -24,6 +26,10 @@ class _Marks(NamedTuple):
     at_pace: int  # one min_duration after the last
     out_of_bounds: int
     too_fast: int
+
+    @property
+    def is_sure(self) -> bool:
+        return self.at_bound > 0 and not (self.out_of_bounds or self.too_fast)
 
     @property
     def likeness(self) -> int:
@@ -43,25 +49,31 @@ def match_journeys(problem: Problem, events: Iterable[Event], closures: Containe
     if trains and not journeys:
         raise InputError(f"{_FOREIGN}: it has no events")
 
-    # Most trains have kept their index, which saves comparing each with every journey.
-    matches = {}
-    for index in trains.keys() & journeys.keys():
-        if not _misfit(trains[index], journeys[index]):
-            marks = _marks(trains[index], journeys[index])
-            if marks.at_bound and not (marks.out_of_bounds or marks.too_fast):
-                matches[index] = index
-    pairs = [
-        (-_marks(train, journey).likeness, abs(old - new), old, new)
-        for new, train in trains.items()
-        if new not in matches
-        for old, journey in journeys.items()
-        if old not in matches and not _misfit(train, journey)
-    ]
-    taken = set(matches)
-    for *_, old, new in sorted(pairs):
-        if old not in matches and new not in taken:
-            matches[old] = new
-            taken.add(new)
+    # Most trains have kept their index, or else their start times, which saves comparing each with all.
+    matches: dict[int, int] = {}
+    taken: set[int] = set()
+
+    def match(pairs: Iterable[tuple[int, int]], only_if_sure: bool) -> None:
+        fits = [
+            (_marks(trains[new], journeys[old]), old, new)
+            for old, new in pairs
+            if not _misfit(trains[new], journeys[old])
+        ]
+        for marks, old, new in sorted(
+            fits, key=lambda fit: (-fit[0].likeness, abs(fit[1] - fit[2]), fit[1:])
+        ):
+            if old not in matches and new not in taken and (marks.is_sure or not only_if_sure):
+                matches[old] = new
+                taken.add(new)
+
+    match(((index, index) for index in trains.keys() & journeys.keys()), only_if_sure=True)
+    left = journeys.keys() - matches.keys(), trains.keys() - taken
+    if len(left[0]) * len(left[1]) > _FEW_PAIRS:
+        match(
+            _sharing_a_bound({k: journeys[k] for k in left[0]}, {k: trains[k] for k in left[1]}),
+            only_if_sure=True,
+        )
+    match(product(journeys.keys() - matches.keys(), trains.keys() - taken), only_if_sure=False)
 
     _check_routes(problem, {new: trains[new] for new in trains if new not in taken}, journeys, matches)
     _check_pace([_marks(trains[new], journeys[old]) for old, new in matches.items()])
@@ -72,6 +84,17 @@ def match_journeys(problem: Problem, events: Iterable[Event], closures: Containe
             if new in copies and not _marks(trains[new], journeys[old]).at_bound:
                 del matches[old]
     return matches
+
+
+def _sharing_a_bound(journeys: dict[int, list[Event]], trains: dict[int, Train]) -> set[tuple[int, int]]:
+    """Return each journey with each train at whose ``start_lb`` it has an event."""
+    bound_at = defaultdict(list)
+    for new, train in trains.items():
+        for index, operation in enumerate(train):
+            if operation.start_lb:
+                bound_at[index, operation.start_lb].append(new)
+    events = chain.from_iterable(journeys.values())
+    return {(old, new) for time, old, index in events for new in bound_at.get((index, time), ())}
 
 
 def _misfit(train: Train, journey: list[Event]) -> str | None:

@@ -5,7 +5,7 @@ from itertools import count
 
 
 def lines_run(call):
-    """Return how many lines of Python a call runs on this thread."""
+    """Return how many lines, calls and returns of Python a call runs on this thread."""
     lines, previous = count(), sys.gettrace()
 
     def trace(frame, event, argument):
@@ -21,7 +21,7 @@ def lines_run(call):
 
 
 def growth(prepare, size):
-    """Return how many times the lines a call runs at four times a size. ``prepare(size)`` gives the call."""
+    """Return by what factor `lines_run` grows at four times a size. ``prepare(size)`` gives the call."""
     prepare(size)()  # whatever it imports
     return lines_run(prepare(4 * size)) / lines_run(prepare(size))
 
