@@ -72,7 +72,7 @@ def test_a_set_up_ends_soon_after_the_signal(set_up):
             set_up(problem, stop_at_look(3))
 
     set_up(problem, never)
-    assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 2
+    assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 5
 
 
 @pytest.mark.parametrize("method", SET_UPS)

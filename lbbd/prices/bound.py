@@ -74,7 +74,8 @@ class PriceBound:
         self.bound = self.work = 0
         self.is_infeasible = self.is_finished = False
 
-        pools, end, obstacles = TrackPools(problem), horizon(problem), Obstacles(background(problem))
+        pools, end = TrackPools(problem, should_stop), horizon(problem)
+        obstacles = Obstacles(background(problem))
         components: dict[int, list[Component]] = defaultdict(list)
         for component in problem.objective:
             components[component.train].append(component)

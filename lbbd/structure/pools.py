@@ -11,13 +11,14 @@ from functools import partial
 
 from lbbd.model import Event, Problem, Train
 from lbbd.model.collector import without_collections
+from lbbd.structure.stopping import ShouldStop, heeding, never
 from lbbd.structure.trains import TrainGraph
 
 
 class TrackPools:
     """A pool goes by the name of its first track, and a train's first operation on it stands for all."""
 
-    def __init__(self, problem: Problem | None) -> None:
+    def __init__(self, problem: Problem | None, should_stop: ShouldStop = never) -> None:
         """Find the pools of a problem. With None there are none."""
         self._problem = problem
         self._tracks: dict[str, list[str]] = {}
@@ -25,7 +26,7 @@ class TrackPools:
         self._twins: dict[tuple[int, int], tuple[int, ...]] = {}
         """For each train and operation on a pool, the train's operation on each track."""
         if problem is not None:
-            self._find(problem)
+            self._find(problem, should_stop)
 
     def __bool__(self) -> bool:
         return bool(self._tracks)
@@ -69,14 +70,14 @@ class TrackPools:
         return assigned
 
     @without_collections()
-    def _find(self, problem: Problem) -> None:
+    def _find(self, problem: Problem, should_stop: ShouldStop) -> None:
         charged = {(component.train, component.operation) for component in problem.objective}
         users: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        for index, train in enumerate(problem.trains):
+        for index, train in enumerate(heeding(should_stop, problem.trains)):
             for a, operation in enumerate(train):
                 for resource, _ in operation.resources:
                     users[resource].append((index, a))
-        predecessors = [TrainGraph(train).predecessors for train in problem.trains]
+        predecessors = [TrainGraph(train).predecessors for train in heeding(should_stop, problem.trains)]
 
         def role(index: int, a: int) -> Hashable:
             operation = problem.trains[index][a]
@@ -84,7 +85,7 @@ class TrackPools:
             return index, timing, frozenset(predecessors[index][a]), frozenset(operation.successors)
 
         alike: dict[Hashable, list[str]] = defaultdict(list)
-        for resource, uses in users.items():
+        for resource, uses in heeding(should_stop, users.items()):
             once_per_train = len({index for index, _ in uses}) == len(uses)
             if (
                 once_per_train
@@ -92,7 +93,7 @@ class TrackPools:
                 and all(len(problem.trains[i][a].resources) == 1 for i, a in uses)
             ):
                 alike[tuple(role(*use) for use in uses)].append(resource)
-        for tracks in alike.values():
+        for tracks in heeding(should_stop, alike.values()):
             if len(tracks) > 1:
                 self._tracks[tracks[0]] = tracks
                 self._pool_of.update(dict.fromkeys(tracks, tracks[0]))
