@@ -217,7 +217,7 @@ class ClauseSolver:
         elif restriction and restriction.orders:
             pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
         else:
-            pools = self._strategy.pools_of(problem)
+            pools = self._strategy.pools_of(problem, should_stop)
         master = Master(problem, pools, write, self._strategy, should_stop)
         if restriction and restriction.orders:
             master.keep_orders(restriction)  # The problem has only the routes that are left.

@@ -9,6 +9,7 @@ from lbbd.model.fields import show, suggest
 from lbbd.run.groups import MERGE_RULES, MergeRule, overlap_per_size
 from lbbd.run.settings import Settings
 from lbbd.structure.pools import TrackPools
+from lbbd.structure.stopping import ShouldStop, never
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +37,9 @@ class Strategy:
             train_priorities=dict(zip(trains, dict(settings.train_priorities).values(), strict=True)),
         )
 
-    def pools_of(self, problem: Problem) -> TrackPools:
+    def pools_of(self, problem: Problem, should_stop: ShouldStop = never) -> TrackPools:
         """Return the pools that a master is to use. A saved split names a pool, so all masters must agree."""
-        return TrackPools(problem if self.settings.clause_pools else None)
+        return TrackPools(problem if self.settings.clause_pools else None, should_stop)
 
 
 def checked_merge_rule(merge: Any) -> MergeRule:
