@@ -45,7 +45,8 @@ def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network,
     """Return the network, which is the same whether the problem is in seconds or in milliseconds."""
     objective, fixed_cost = _from_time_zero(problem)
     charged = [term for term in objective if term.coeff or term.increment]
-    time = math.gcd(*{term.threshold for term in objective}, *set(_times(problem))) or 1
+    times = set(_times(heeding(should_stop, problem.trains)))
+    time = math.gcd(*{term.threshold for term in objective}, *times) or 1
     cost = math.gcd(*(weight for term in charged for weight in (term.coeff * time, term.increment))) or 1
     units = Units(time, cost, fixed_cost)
     tables = _Tables(charged, units)
@@ -126,8 +127,8 @@ class _Tables:
         self._operations.append((*times, train, *ranges))
 
 
-def _times(problem: Problem) -> Iterable[int]:
-    for train in problem.trains:
+def _times(trains: Iterable[Train]) -> Iterable[int]:
+    for train in trains:
         for operation in train:
             yield from (operation.start_lb, operation.start_ub or 0, operation.min_duration)
             for use in operation.resources:
