@@ -72,7 +72,7 @@ def test_a_set_up_ends_soon_after_the_signal(set_up):
             set_up(problem, stop_at_look(3))
 
     set_up(problem, never)
-    assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 2
+    assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 5
 
 
 @pytest.mark.parametrize("method", SET_UPS)
@@ -115,6 +115,16 @@ def test_repair_grows_in_proportion_to_new_trains_closures_and_clashes():
         return partial(lbbd.repair, problem, lbbd.dispatch(lbbd.select_resources(problem, [])).solution)
 
     assert max(growth(prepare, 20) for prepare in (new_trains, new_closures, clashes)) < LINEAR
+
+
+def test_repair_finds_renumbered_trains_without_comparing_all():
+    def prepare(trains):
+        plan, reverse = lbbd.dispatch(hourly(trains)).solution, range(trains)[::-1]
+        call = partial(lbbd.repair, lbbd.select_trains(hourly(trains), reverse), plan)
+        assert call().events == tuple(event._replace(train=reverse[event.train]) for event in plan.events)
+        return call
+
+    assert growth(prepare, 40) < LINEAR
 
 
 @pytest.mark.parametrize("seconds_to_finish", [0, float("inf")])
