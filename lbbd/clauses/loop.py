@@ -1,6 +1,7 @@
 """The loop of the clause-learning master. docs/clauses.md has it as pseudocode."""
 
 from lbbd.clauses.branching import branch
+from lbbd.clauses.groups.focus import focus_on_group
 from lbbd.clauses.jumps import aim_jumps
 from lbbd.clauses.learning import backtrack, learn
 from lbbd.clauses.proof import write_facts
@@ -18,6 +19,7 @@ from lbbd.clauses.state.tables import (
     UNFINISHED,
     State,
 )
+from lbbd.clauses.subproblem.background import mark_background
 from lbbd.clauses.subproblem.deadlocks import cut_deadlock, open_step
 from lbbd.clauses.subproblem.overloads import measure_stays
 from lbbd.clauses.trail import decide_at_most, lower
@@ -61,14 +63,23 @@ def _assume(s: State, outcome: int, cost: int, cap: int) -> int:
     if outcome == SETTLED:
         _tidy_root(s)
         if not s.is_surveyed:
-            s.is_surveyed = True
-            measure_stays(s)
+            _survey(s, cost)
     if lower(s, cost) > cap:
         write_facts(s)
         return REFUTED
     if outcome == DEADLOCKED or s.queue.length == 0:  # else tidying has left facts to propagate first
         decide_at_most(s, cost, cap)
     return UNFINISHED
+
+
+@inline
+def _survey(s: State, cost: int) -> None:
+    """Read off the first fixed point what holds for each train alone. More may then concern the group."""
+    s.is_surveyed = True
+    measure_stays(s)
+    mark_background(s)
+    if s.precedences.length > 0:
+        focus_on_group(s, cost)
 
 
 @inline

@@ -25,7 +25,6 @@ from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits,
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
 from lbbd.clauses.state.tables import INFEASIBLE, NEVER, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
 from lbbd.clauses.state.variables import fill_variables
-from lbbd.clauses.subproblem.background import mark_background
 from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
 from lbbd.kernels.tables import Entry
@@ -71,8 +70,6 @@ class Master:
         fill_operations(s, self.nodes, graphs)
         heed(should_stop)
         self.visits = VisitNames(s, self.nodes, fill_visits(s, graphs, pools))
-        heed(should_stop)
-        mark_background(s, problem, self.visits)
         heed(should_stop)
         self.zero = fill_variables(s, self.nodes, problem)
         self.is_refuted = bool((s.value.array[LOWER_SIDES] > -s.value.array[UPPER_SIDES]).any())

@@ -122,7 +122,7 @@ class State(Struct):
     group_arcs: Table[Index]
     has_new_precedences: bool
     is_surveyed: bool
-    """Whether the lengths of stays have been found, at the first fixed point."""
+    """Whether the background and the lengths of stays have been found, at the first fixed point."""
     is_diving: bool
     """Whether the train that departs later gives way, whatever it costs. That avoids most deadlocks."""
     trains_to_come: int

@@ -3,44 +3,30 @@
 A closure is a train, and so a part of only one group. Let it hold a track from 100 to 700. Every other group
 would run straight through it, and its bound would say nothing of the wait. So the sweep shows these visits to
 all groups. A conflict with one gets a precedence like any other, and needs no rule or proof of its own.
+
+They are read off the bounds at the root, where `lbbd.structure.background` would work those out again.
 """
 
-from collections import defaultdict
-from functools import cache
-from itertools import islice
-
-from lbbd.clauses.state.network import VisitNames
 from lbbd.clauses.state.rows import Visit
-from lbbd.clauses.state.tables import State
-from lbbd.kernels.jit import inline
-from lbbd.model import Problem
-from lbbd.structure.background import TimedGraph, background
-from lbbd.structure.trains import TrainGraph, earliest_starts
+from lbbd.clauses.state.tables import NEVER, NONE, State
+from lbbd.clauses.trail import lower, upper
+from lbbd.kernels.jit import inline, kernel, signed
 
-_SHORTEST_QUEUE = 3
+_SHORTEST_QUEUE = signed(3)
 """A train that may stay longer, such as one at its starting position, must be in the way of so many. Fewer
 do better to collide with it, as that tells the tree to merge them, and then its own delay counts too."""
 
 
-def mark_background(s: State, problem: Problem, visits: VisitNames) -> None:
-    """Mark the visits that stand in the way of others, and chain each resource's from last to first."""
-    obstacles = [each for each in background(problem) if each.resource in visits.resources]
-    if not obstacles:
-        return
-    arrivals = _arrivals(problem, visits, {each.resource for each in obstacles})
-    graph_of = cache(lambda train: TimedGraph(TrainGraph(problem.trains[train])))
-    rows, trains, firsts = s.visits.array, s.trains.array, s.resources.array["first_background"]
-    is_only_visit = trains["end_visit"] == trains["first_visit"] + 1
-    for resource, _, end, train, operations in sorted(obstacles, key=lambda each: each.start):
-        others = (arrival for arrival, other in arrivals[resource] if other != train)
-        queue = sum(end is None or arrival < end for arrival in islice(others, _SHORTEST_QUEUE))
-        for index in visits.of(resource, train, operations) if queue else ():
-            last = visits.names[index].operations[-1]
-            is_marked = queue == _SHORTEST_QUEUE or is_only_visit[train] or _must_leave(graph_of(train), last)
-            if is_marked and not rows["is_background"][index]:
-                number = visits.resources[resource]
-                rows["is_background"][index] = True
-                rows["next_background"][index], firsts[number] = firsts[number], index
+@kernel
+def mark_background(s: State) -> None:
+    """At a fixed point of the root, mark the visits that stand in the way of others in every schedule."""
+    for index in range(s.visits.length):
+        visit = s.visits[index]
+        resource, end = s.resources[visit.resource], _end_of_compulsory_part(s, visit)
+        fewest = 1 if _is_fixed(s, visit) else _SHORTEST_QUEUE
+        if resource.capacity == 1 and end > 0 and _visits_before(s, visit, end) >= fewest:
+            visit.is_background = True
+            visit.next_background, resource.first_background = resource.first_background, index
 
 
 @inline
@@ -51,18 +37,40 @@ def concerns_group(s: State, one: Visit, other: Visit) -> bool:
     return s.trains[other.train].is_in_group and one.is_background
 
 
-def _arrivals(problem: Problem, visits: VisitNames, resources: set[str]) -> dict[str, list[tuple[int, int]]]:
-    """Return the earliest start and the train of each visit to some resources, in order."""
-    starts_of = cache(lambda train: earliest_starts(problem.trains[train]))
-    arrivals = defaultdict(list)
-    for resource, train, operations in visits.names:
-        starts = starts_of(train) if resource in resources else {}
-        if reached := starts.keys() & operations:
-            arrivals[resource].append((min(starts[a] for a in reached), train))
-    return {resource: sorted(each) for resource, each in arrivals.items()}
+@inline
+def _end_of_compulsory_part(s: State, visit: Visit) -> int:
+    """Return the earliest end of a visit, if that is after its latest start. Otherwise return 0."""
+    latest_start, earliest_end = NEVER, 0
+    for use in range(visit.first_use, visit.end_use):
+        index = s.uses[use].operation
+        if upper(s, index) < s.horizon:  # an exit holds for ever, but the horizon does not fix it
+            operation, leaves = s.operations[index], NEVER
+            for position in range(operation.first_onward, operation.end_onward):
+                leaves = min(leaves, lower(s, s.steps[s.onward[position]].variable))
+            latest_start = min(latest_start, upper(s, index))
+            earliest_end = max(earliest_end, leaves + s.uses[use].release_time)
+    return earliest_end if latest_start < earliest_end else 0
 
 
-def _must_leave(graph: TimedGraph, a: int) -> bool:
-    """Tell whether the train must end an operation as soon as it can."""
-    end = graph.earliest[a] + graph.operations[a].min_duration
-    return all(max(end, graph.earliest[b]) >= graph.latest[b] for b in graph.successors[a])
+@inline
+def _is_fixed(s: State, visit: Visit) -> bool:
+    """Tell whether its train must leave as soon as it can, or has no other visit, as a closure has none."""
+    train, operation = s.trains[visit.train], s.operations[s.uses[visit.end_use - 1].operation]
+    for position in range(operation.first_onward, operation.end_onward):
+        leaves = s.steps[s.onward[position]].variable
+        if lower(s, leaves) < upper(s, leaves):
+            return train.end_visit == train.first_visit + 1
+    return True
+
+
+@inline
+def _visits_before(s: State, visit: Visit, end: int) -> int:
+    """Count the visits of other trains to the same resource that can begin before a time."""
+    count, index = 0, s.resources[visit.resource].first_user
+    while index != NONE:
+        other, earliest = s.visits[index], NEVER
+        for use in range(other.first_use, other.end_use):
+            earliest = min(earliest, lower(s, s.uses[use].operation))
+        count += other.train != visit.train and earliest < end
+        index = other.next_user
+    return count
