@@ -22,9 +22,10 @@ LAYERS = {
     "lbbd": [
         {"model", "kernels", "imports"},
         {"structure"},
-        {"io", "backends", "certificate", "run.diagnosis", "run.groups", "run.snapshot", "run.solvers"},
-        {"run.tasks"},
-        {"run.result", "run.settings"},
+        {"io", "backends", "certificate", "run.diagnosis", "run.groups", "run.snapshot"},
+        {"run.tasks", "run.settings"},
+        {"run.solvers"},
+        {"run.result"},
         {"run.strategy"},
         {"run.incumbent", "run.interrupts", "run.turns"},
         {"benders", "clauses", "prices", "search", "reference"},

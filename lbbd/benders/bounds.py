@@ -11,7 +11,7 @@ class Bounds:
     """Those of the whole problem, which the incumbent holds. A group has `GroupBounds` of its own."""
 
     def __init__(self, context: Context) -> None:
-        self._incumbent = context.incumbent
+        self._incumbent, self._clock = context.incumbent, context.clock
 
     @property
     def upper(self) -> int | None:

@@ -16,6 +16,8 @@ from lbbd.run.result import Statistics
 from lbbd.run.settings import Settings
 
 _MOST_TRAINS_FOR_ONE_MASTER = 10
+_WORK_BEFORE_GROUPS = 3000
+"""About milliseconds."""
 
 
 def decompose(
@@ -48,7 +50,17 @@ def decompose(
     trains = range(len(incumbent.problem.trains))
     if not trains:
         incumbent.offer(())
-    elif settings.groups == "on" or (settings.groups == "auto" and len(trains) > _MOST_TRAINS_FOR_ONE_MASTER):
-        GroupMerging(context).run()
-    else:
+        return
+    if settings.groups == "off" or (settings.groups == "auto" and len(trains) <= _MOST_TRAINS_FOR_ONE_MASTER):
         BendersLoop(context, trains, Bounds(context)).run()
+        return
+    if settings.groups == "auto":
+        BendersLoop(context, trains, _Trial(context)).run()
+    GroupMerging(context).run()
+
+
+class _Trial(Bounds):
+    """One master is the quickest where it ends in a proof. Elsewhere groups give the better bound."""
+
+    def should_stop(self) -> bool:
+        return self._clock.now > _WORK_BEFORE_GROUPS or super().should_stop()

@@ -8,28 +8,7 @@ moves a train where they fail (``insertion.py``). Only if that is not enough doe
 
 `rolling_horizon` re-plans over and over (``rolling.py``), each time a little later (``windows.py``).
 
-This package imports ``model``, ``structure``, ``run``, ``solve`` and the fallback. To add a change, write a
+This package imports ``model``, ``structure``, ``run`` and ``solve``. To add a change, write a
 function in ``changes.py``, and add it to the random changes of tests/replanning/, which compose it with the
 others and repair the result.
 """
-
-from lbbd.replanning.changes import delay_train, freeze, repeat_trains, select_resources, select_trains
-from lbbd.replanning.closures import close_resource
-from lbbd.replanning.explanation import DelayPart, Explanation, explain_delay
-from lbbd.replanning.repairing import RepairError, repair
-from lbbd.replanning.rolling import rolling_horizon
-
-__all__ = [
-    "DelayPart",
-    "Explanation",
-    "RepairError",
-    "close_resource",
-    "delay_train",
-    "explain_delay",
-    "freeze",
-    "repair",
-    "repeat_trains",
-    "rolling_horizon",
-    "select_resources",
-    "select_trains",
-]

@@ -5,12 +5,12 @@ import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
+from itertools import takewhile
 from numbers import Integral, Real
 from typing import Any, Literal, Self, get_args
 
 from lbbd.io.reading import read_text
 from lbbd.model import InputError
-from lbbd.run.solvers import BENDERS, READERS
 
 Priorities = Mapping[Any, int] | tuple[tuple[Any, int], ...]
 
@@ -135,7 +135,7 @@ class Settings(_Written):
         a cycle and cuts from critical paths, and nothing else.
         """
         switches = [field.name for field in fields(cls) if field.type is bool]
-        switched_off = {name: False for name in switches if BENDERS in READERS[f"settings.{name}"]}
+        switched_off = {name: False for name in switches if name in MILP_SWITCHES}
         plain = {
             "precedences": "up_front",
             "cycle_cuts": "one",
@@ -219,3 +219,7 @@ def _checked_priorities(name: str, value: Any) -> tuple[tuple[int | str, int], .
 
 def _is_number(value: Any, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
+
+
+MILP_SWITCHES = tuple(takewhile(lambda name: name != "sums", vars(Settings())))
+"""The others are those of clause learning."""

@@ -1,13 +1,15 @@
 """Which solvers run, and which of them reads which option. docs/api.md gives the rule in words.
 
-A new option or setting needs a line in `READERS`. `lbbd.portfolio` says how to add a solver.
+A new option needs a line in `READERS`. `lbbd.portfolio` says how to add a solver.
 """
 
 from collections.abc import Iterator, Sequence, Set
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from lbbd.model import InputError
 from lbbd.model.fields import listed
+from lbbd.run.settings import MILP_SWITCHES, Settings
 
 CLAUSES, PRICES, SEARCH, BENDERS, MILP = "clauses", "prices", "search", "benders", "milp"
 FALLBACK, NEIGHBOURHOODS, ASSISTING, LENDING = "fallback", "neighbourhoods", "assisting", "lending"
@@ -47,34 +49,8 @@ READERS: dict[str, set[str]] = {
     "observers.on_schedule": set(SOLVERS),
     "observers.on_bound": PROVERS,
     "observers.on_candidate": {BENDERS},
-    "settings.loop": {BENDERS},
-    "settings.precedences": {BENDERS},
-    "settings.resource_classes": {BENDERS},
-    "settings.track_pools": {BENDERS},
-    "settings.cycle_cuts": {BENDERS},
-    "settings.cost_cuts": {BENDERS},
-    "settings.strengthening": {BENDERS},
-    "settings.max_cuts": {BENDERS},
-    "settings.cut_selection": {BENDERS},
-    "settings.running_alone_rows": {BENDERS},
-    "settings.single_precedence_rows": {BENDERS},
-    "settings.two_cycle_rows": {BENDERS},
-    "settings.fixed_order_rows": {BENDERS},
-    "settings.queue_rows": {BENDERS},
-    "settings.fractional_cuts": {BENDERS},
-    "settings.mixing_cuts": {BENDERS},
-    "settings.groups": {BENDERS},
-    "settings.search": {BENDERS},
-    "settings.sums": {CLAUSES},
-    "settings.trials": {CLAUSES},
-    "settings.clause_pools": {CLAUSES},
-    "settings.restart_interval": {CLAUSES},
-    "settings.cap_step": {CLAUSES},
-    "settings.branching": {CLAUSES},
-    "settings.phase_saving": {CLAUSES},
-    "settings.train_priorities": {CLAUSES},
-    "settings.resource_priorities": {CLAUSES},
-    "settings.cubes": {CLAUSES},
+    **{f"settings.{name}": {BENDERS} for name in MILP_SWITCHES},
+    **{f"settings.{each.name}": {CLAUSES} for each in fields(Settings) if each.name not in MILP_SWITCHES},
 }
 """The solvers that read each option. Those of every solve, such as ``time_limit``, are not listed."""
 

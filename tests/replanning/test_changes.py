@@ -4,8 +4,8 @@ from itertools import islice
 import pytest
 
 import lbbd
+from lbbd import select_resources
 from lbbd.model import validate
-from lbbd.replanning import select_resources
 from tests.replanning.disturbances import SEEDS, disturbed, planned, resources, single_track, some_time
 from tests.support.exhaustive import optimum, schedules
 

@@ -7,8 +7,9 @@ from collections import Counter
 import pytest
 
 import lbbd
+from lbbd import rolling_horizon
 from lbbd.bench import Sweep, load_results, run_sweep
-from lbbd.replanning import rolling, rolling_horizon, windows
+from lbbd.replanning import rolling, windows
 from tests.replanning.disturbances import SEEDS
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum

@@ -29,7 +29,7 @@ class GroupBounds(Bounds):
     def __init__(self, context: Context, partition: Partition, group: Group) -> None:
         super().__init__(context)
         self.is_out_of_budget = self._is_outdated = False
-        self._clock, self._partition, self._group = context.clock, partition, group
+        self._partition, self._group = partition, group
         self._result = partition[group]
         self._ends_early = partition.schedule.is_complete
         self._budget_ends_at = context.clock.now + _FIRST_BUDGET * _BUDGET_GROWTH**self._result.attempts

@@ -2,6 +2,5 @@
 
 - `checkpoint_file` goes on from a checkpoint, and saves to it. Its format is in `lbbd.run.checkpoint`.
 - `connection` reaches a scheduler, for sweeps too.
-- `lending` runs beside the solve's threads. It lends open cubes to the workers, and settles their reports.
-- `tasks` is what the workers run.
+- `tasks` is what the workers run. The sub-solver `lending` sends them open cubes, and settles their reports.
 """

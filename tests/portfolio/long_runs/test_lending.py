@@ -10,7 +10,8 @@ import pytest
 import lbbd
 from lbbd.clauses.cubes.remote import Loan
 from lbbd.clauses.cubes.rounds import CubeWorker
-from lbbd.portfolio.long_runs import lending, tasks
+from lbbd.portfolio.long_runs import tasks
+from lbbd.portfolio.solvers import lending
 from tests.clauses.running import SEEDS, force_cubes, proof_of, tiny_problem
 from tests.support.exhaustive import optimum
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM
