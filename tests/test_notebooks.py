@@ -46,11 +46,14 @@ def test_a_notebook_runs_and_draws_without_the_library(path, tmp_path, monkeypat
     assert any("image/png" in output.get("data", ()) for output in outputs)
 
 
-def test_each_decomposition_strategy_takes_at_most_15_lines():
-    every = nbformat.read(FOLDER / "8_decomposition_strategies.ipynb", as_version=4).cells
-    strategies = [code.source for text, code in pairwise(every) if re.match(r"## \d\. ", text.source)]
-    assert len(strategies) == 6
-    assert max(len(list(filter(None, source.splitlines()))) for source in strategies) <= 15
+@pytest.mark.parametrize(
+    ("name", "count", "most"), [("8_decomposition_strategies", 6, 15), ("9_your_own_subproblem", 5, 25)]
+)
+def test_each_recipe_takes_few_lines(name, count, most):
+    every = nbformat.read(FOLDER / f"{name}.ipynb", as_version=4).cells
+    recipes = [code.source for text, code in pairwise(every) if re.match(r"## \d\. ", text.source)]
+    assert len(recipes) == count
+    assert max(len(list(filter(None, source.splitlines()))) for source in recipes) <= most
 
 
 def test_the_cut_that_the_notebook_teaches_is_valid():

@@ -7,6 +7,7 @@ from typing import Any
 
 from lbbd.bench.train_options import checked_fixed, checked_groups, fixed_for
 from lbbd.model import InputError, Problem, Solution
+from lbbd.model.constraints import NoGood
 from lbbd.run.groups import MERGE_RULES
 from lbbd.run.observers import checked_observers
 from lbbd.run.options import Options, checked_generators, checked_integer, checked_number
@@ -122,6 +123,8 @@ def choice_of(options: Mapping[str, Any]) -> Choice:
     Strategy.checked(
         Problem((), ()), Settings(sums=arguments["settings"].sums), groups, arguments.get("merge")
     )
+    if callable(arguments.get("constraints")):  # It stands for some constraints on each instance.
+        arguments["constraints"] = [NoGood()]
     return Options(**arguments).choice
 
 

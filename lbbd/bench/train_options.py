@@ -1,13 +1,15 @@
-"""The options of a setting that name trains: ``groups`` and ``fixed``.
+"""The options of a setting that name trains: ``groups``, ``fixed``, ``constraints`` and ``subproblem``.
 
 Their form is checked before the first run. Whether an instance has those trains shows only in its run.
 """
 
-from collections.abc import Iterable, Mapping
+import inspect
+from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from lbbd.model import InputError, Solution
+from lbbd.model import InputError, Problem, Solution
 from lbbd.model.fields import suggest
 from lbbd.structure.restriction import Fixed
 
@@ -57,6 +59,24 @@ def fixed_for(table: Mapping[str, Any], trains: int, initial: Solution | None) -
         return {"fixed": Fixed(**others), "initial": initial}
     # A `Fixed` starts from its schedule only if that is valid, so it may be a plan from before a disturbance.
     return {"fixed": Fixed(initial, **kept, **others), "initial": None}
+
+
+def constraints_for(options: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+    """Return the keywords of `lbbd.solve` for those two options, if they are functions of the instance."""
+    bound = {}
+    if callable(constraints := options.get("constraints")):
+        bound["constraints"] = constraints(problem)
+    if callable(check := options.get("subproblem")) and _needs_two_arguments(check):
+        bound["subproblem"] = partial(check, problem)
+    return bound
+
+
+def _needs_two_arguments(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return True
+    return False
 
 
 def _rows(place: str, rows: Any, parts: tuple[str, ...]) -> list[list[int | str]]:

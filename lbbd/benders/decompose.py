@@ -17,6 +17,8 @@ from lbbd.run.result import Statistics
 from lbbd.run.settings import Settings
 
 _MOST_TRAINS_FOR_ONE_MASTER = 10
+_WORK_BEFORE_GROUPS = 3000
+"""About milliseconds."""
 
 
 class Decomposer:
@@ -50,29 +52,36 @@ class Decomposer:
             extensions.append(FixedRows(restriction))
         hooks = Hooks(on_candidate, pause)
         self._context = Context(incumbent, backend, settings, statistics, extensions, seed, hooks)
-        self._loop: GroupMerging | BendersLoop | None = None
+        self._stages: list[GroupMerging | BendersLoop] = []
 
     def run(self) -> None:
         """Work until the incumbent says stop. The next call goes on, with all cuts but a new tree."""
-        context = self._context
-        if not (trains := range(len(context.incumbent.problem.trains))):
-            context.incumbent.offer(())
+        incumbent = self._context.incumbent
+        if not incumbent.problem.trains:
+            incumbent.offer(())
             return
-        if self._loop is None:
-            has_groups = _has_groups(context)
-            self._loop = (
-                GroupMerging(context) if has_groups else BendersLoop(context, trains, Bounds(context))
-            )
-        self._loop.run()
+        self._stages = self._stages or _stages(self._context)
+        self._stages[0].run()
+        if len(self._stages) > 1 and not incumbent.should_stop():
+            del self._stages[0]
+            self._stages[0].run()
 
 
-def _has_groups(context: Context) -> bool:
-    """A constraint needs all its trains in one master."""
+def _stages(context: Context) -> list[GroupMerging | BendersLoop]:
     wanted, constraints = context.settings.groups, context.incumbent.constraints
+    trains = range(len(constraints.problem.trains))
     if constraints or constraints.is_open:
         if wanted == "on":
             logging.getLogger("lbbd").warning("settings.groups: ignored, as constraints need one MILP master")
-        return False
-    return wanted == "on" or (
-        wanted == "auto" and len(constraints.problem.trains) > _MOST_TRAINS_FOR_ONE_MASTER
-    )
+    elif wanted == "on":
+        return [GroupMerging(context)]
+    elif wanted == "auto" and len(trains) > _MOST_TRAINS_FOR_ONE_MASTER:
+        return [BendersLoop(context, trains, _Trial(context)), GroupMerging(context)]
+    return [BendersLoop(context, trains, Bounds(context))]
+
+
+class _Trial(Bounds):
+    """One master is the quickest where it ends in a proof. Elsewhere groups give the better bound."""
+
+    def should_stop(self) -> bool:
+        return self._clock.now > _WORK_BEFORE_GROUPS or super().should_stop()

@@ -127,7 +127,7 @@ def _looked_up(wanted: np.ndarray, keys: np.ndarray, values: np.ndarray) -> np.n
 
 
 def _copy_clauses(new: Master, old: Master, sides: np.ndarray) -> np.ndarray:
-    """Copy the clauses that can be said in the new master. Return the literals of those with only one left."""
+    """Copy the clauses that can be said in the new master. Return the literals that are left alone in one."""
     s, clauses, literals = new.state, old.state.clauses.array, old.state.literals.array
     owner = np.repeat(np.arange(len(clauses)), clauses["end_literal"] - clauses["first_literal"])
     side, at_least, value = sides[literals["side"]], literals["at_least"], s.value.array

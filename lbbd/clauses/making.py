@@ -24,7 +24,7 @@ def new_master(
     if restriction and restriction.orders:
         pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
     else:
-        pools = strategy.pools_of(problem, constraints.named_resources())
+        pools = strategy.pools_of(problem, should_stop, constraints.named_resources())
     master = Master(problem, pools, write, strategy, should_stop, _horizon(constraints, earlier))
     if constraints:
         impose(master, constraints)

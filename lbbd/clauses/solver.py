@@ -16,6 +16,7 @@ from lbbd.clauses.groups.minimising import NoScheduleError
 from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
 from lbbd.clauses.groups.schedules import complete, dive
 from lbbd.clauses.groups.unpriced import UnpricedTrains
+from lbbd.clauses.master import Master
 from lbbd.clauses.making import new_master
 from lbbd.clauses.state.tables import UNFINISHED, State
 from lbbd.clauses.tuning import TUNING
@@ -70,8 +71,8 @@ class ClauseSolver:
     ) -> None:
         self._incumbent, self.constraints = incumbent, incumbent.constraints
         self._strategy = strategy = strategy or Strategy()
-        self._master = new_master(
-            incumbent, strategy, self.constraints, write, should_stop, earlier and earlier._master
+        self._master: Master = new_master(
+            incumbent, strategy, self.constraints, write, should_stop, earlier._master if earlier else None
         )
         self._masters, self._inherited = [self._master], Effort()
         self.rounds = Rounds(self._master, incumbent, spool)
@@ -224,10 +225,8 @@ class ClauseSolver:
         trains = zip(earlier._incumbent.problem.trains, self._incumbent.problem.trains, strict=False)
         changed = {train for train, (was, now) in enumerate(trains) if was != now}
         trees = inherit_trees(self._forest, earlier._master, list(earlier._trees.values()), changed)
-        self._trees, self.unpriced.trains = (
-            dict(zip(self._trees, trees, strict=True)),
-            earlier.unpriced.trains,
-        )
+        self._trees = dict(zip(self._trees, trees, strict=True))
+        self.unpriced.trains = earlier.unpriced.trains
         for tree in trees:
             tree.add_up()
         self._inherited.add(earlier.work, earlier.failures - self._master.state.failures, earlier.decisions)

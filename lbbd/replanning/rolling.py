@@ -22,7 +22,7 @@ from lbbd.structure.closures import closures
 from lbbd.structure.serial import one_after_another
 from lbbd.structure.trains import earliest_starts
 
-_FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "fixed", "scheduler")
+_FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "constraints", "fixed", "scheduler", "subproblem")
 _SECONDS_TO_FINISH = 0.5
 """For so long after the time limit, trains still go into the gaps. Going behind all others costs far more."""
 
@@ -83,7 +83,7 @@ def rolling_horizon(
     step = (window + 1) // 2 if step is None else checked_integer("step", step, 1, window)
     seconds = checked_time_limit(time_limit)
     for name in _FOR_THE_WHOLE_PROBLEM:
-        if options.get(name) is not None:
+        if options.get(name) not in (None, (), []):
             raise InputError(f"{name}: it is for a solve of the whole problem, and not for a rolling horizon")
     incumbent = Incumbent(validate(problem), seconds, started=started)
     horizon = _Horizon(incumbent, checked_observers(observers), options, progress)

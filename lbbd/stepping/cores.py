@@ -58,7 +58,7 @@ def find_core(problem: Problem, fixed: Fixed, below: int | None = None) -> NoGoo
 
 
 class CoreFinder:
-    """An order of `Fixed` binds only if both trains use the resource, and one of a `NoGood` says that they do.
+    """An order of `Fixed` binds only if both trains use the resource, and one of a `NoGood` says they do.
 
     So each order has a second selector for those uses, which joins only once the core is small.
     """
@@ -73,7 +73,7 @@ class CoreFinder:
         named = {order.resource for order in restriction.orders}
         for field, item in decisions:
             named |= {item[2]} if field == "orders" else {*problem.trains[item[0]][item[1]].release_times()}
-        self.master = Master(problem, TrackPools(problem, named))
+        self.master = Master(problem, TrackPools(problem, named=named))
         self._assumptions = Assumptions(self.master, Incumbent(problem), below)
         self._decisions = {self._assumptions.add(self._opposites(each)): each for each in decisions}
         self._uses: dict[int, list[int]] = {}

@@ -52,7 +52,7 @@ START = {"now": 0.0, "improved_at": 0.0, "cost": None, "bound": 0, "effort": {}}
     ],
 )
 def test_the_seats(method, threads, seats):
-    assert [" ".join(each) for each in policy(method, threads, LARGE).seats()] == seats
+    assert [" ".join(each) for each in policy(method, threads, has_move_limit=True).seats()] == seats
 
 
 def test_neighbourhoods_and_lending_have_a_seat_only_where_they_can_work():
@@ -60,7 +60,7 @@ def test_neighbourhoods_and_lending_have_a_seat_only_where_they_can_work():
         return Counter(name for each in policy(*arguments, **facts).seats() for name in each)
 
     assert seats("auto", 3)[NEIGHBOURHOODS] == seats("auto", 3)[SEARCH] == 2
-    assert seats("auto", 3, LARGE)[NEIGHBOURHOODS] == seats(SEARCH, 3)[NEIGHBOURHOODS] == 0
+    assert seats(SEARCH, 3)[NEIGHBOURHOODS] == 0
     assert seats(has_move_limit=True)[NEIGHBOURHOODS] == seats()[LENDING] == 0
     assert policy(has_cluster=True).seats()[0] == [LENDING]
 
@@ -151,6 +151,12 @@ def test_neighbourhoods_wait_for_a_stall_and_keep_their_time_while_they_look_goo
     assert fair[NEIGHBOURHOODS] < fair[SEARCH]
     assert good[NEIGHBOURHOODS] > good[SEARCH]
     assert good[CLAUSES] == fair[CLAUSES]
+
+
+def test_on_a_large_problem_only_constraints_bring_neighbourhoods_in_and_at_once():
+    large, ready = policy(operations=LARGE), {NEIGHBOURHOODS: Outlook.GOOD}
+    assert NEIGHBOURHOODS not in shares(large, outlooks=ready, improved_at=1.0)
+    assert NEIGHBOURHOODS in shares(large, outlooks=ready, is_constrained=True)
 
 
 def test_the_fallback_comes_late_or_last():

@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 import orjson
 
 import lbbd
+from lbbd.bench.train_options import constraints_for
 from lbbd.bench.options import solve_arguments
 from lbbd.bench.planning.paths import File
 from lbbd.bench.planning.setting import Setting
@@ -88,7 +89,7 @@ def _solver(
     """Return the function to call, and its keywords."""
     options = setting.unpack()
     if "solver" not in options:
-        return lbbd.solve, solve_arguments(options, len(problem.trains), initial)
+        return lbbd.solve, solve_arguments(options, len(problem.trains), initial) | constraints_for(options, problem)
     solver = options.pop("solver")
     if setting.solver_file is not None:
         solver = getattr(_load_module(setting.solver_file), solver)
@@ -98,7 +99,7 @@ def _solver(
 def _measurements(options: dict[str, Any]) -> dict[str, Any]:
     """Collect what the user's objects have counted, which would otherwise end with this process."""
     lists = [listed for key in ("cuts", "observers") if isinstance(listed := options.get(key), list)]
-    objects: list[Any] = [*(each for listed in lists for each in listed), options.get("merge")]
+    objects: list[Any] = [*(each for listed in lists for each in listed), options.get("merge"), getattr(check := options.get("subproblem"), "func", check)]
     measuring = [each for each in objects if hasattr(each, "measurements")]
     return {name: value for each in measuring for name, value in each.measurements().items()}
 
@@ -123,7 +124,7 @@ def _outcome(problem: Problem, result: Result, measurements: dict[str, Any]) -> 
     }
     plain = _rounded(_plain(fields)) | ({"measurements": _plain(measurements)} if measurements else {})
     solution = (
-        None if result.solution is None else _compress(Solution(result.solution.events, result.objective))
+        None if result.solution is None else _compress(Solution(result.solution.events, (result.objective or 0) - result.penalty))
     )
     return Outcome(plain, solution)
 
@@ -145,7 +146,7 @@ def _check(problem: Problem, result: Result) -> None:
         raise TypeError(f"the solver returned a {type(result).__name__}, not an lbbd.Result")
     if result.interrupted:
         raise InterruptedError("a signal stopped the solve before its time limit")
-    cost = None if result.solution is None else verify(problem, Solution(result.solution.events))
+    cost = None if result.solution is None else verify(problem, result.solution, constraints=result.constraints)
     if cost != result.objective:
         raise ValueError(f"the solver claims the objective {result.objective}, but its schedule costs {cost}")
     if (cost is None) != (result.status in (Status.INFEASIBLE, Status.UNKNOWN)):

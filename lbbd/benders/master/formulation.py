@@ -46,7 +46,7 @@ class Formulation:
         self.constraints = ConstraintVariables(constraints, self.variables)
         # A constraint that is yet to come may name any track, and have any price or length.
         has_pools = settings.track_pools and not constraints.is_open
-        self.pools = TrackPools(problem if has_pools else None, constraints.named_resources())
+        self.pools = TrackPools(problem if has_pools else None, named=constraints.named_resources())
         self.granularity = 1 if constraints or constraints.is_open else cost_granularity(problem)
         self.components: list[list[Component]] = [[] for _ in problem.trains]
         for component in problem.objective:

@@ -145,7 +145,7 @@ class Master:
         return (decision.forward if is_forward else decision.backward).literal
 
     def lags(self, values: Sequence[float]) -> list[LagArc]:
-        """Return the lags that a solution keeps. A priced one is not kept until a row has given it a column."""
+        """Return the lags that a solution keeps. A priced one is not, until a row gives it a column."""
         columns, arcs = self.columns.of, self.formulation.constraints.arcs
         chosen = {
             arc.literal for arc in arcs if arc.literal in columns and values[columns[arc.literal]] > 0.5

@@ -1,4 +1,4 @@
-"""Lags in the precedence graph. A maximum is an arc backwards, so a cycle is a fault only if it is positive."""
+"""Lags in the precedence graph. A maximum is an arc backwards, so only a positive cycle is a fault."""
 
 from collections.abc import Sequence
 

@@ -27,7 +27,7 @@ class ConstraintVariables:
     accounts
         The estimate of each account.
     guards
-        By position, the literal of each lag. In the assignment of a schedule it is true unless that is broken.
+        By position, the literal of each lag. In a schedule it is true unless that breaks the lag.
     """
 
     def __init__(self, constraints: Constraints, variables: Variables) -> None:

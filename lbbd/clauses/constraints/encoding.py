@@ -45,7 +45,7 @@ def impose(master: Master, constraints: Constraints) -> None:
     for account, payer in constraints.payers.items():
         master.accounts[account] = variable = master.new_cost(constraints.dearest[account])
         master.accounts_of[payer].append(variable)
-    rules, facts = [], []
+    rows, facts = [], []
     for position, constraint in enumerate(constraints.resolved):
         terms: tuple[int, ...] = ()
         if constraint.price is not None:
@@ -53,7 +53,7 @@ def impose(master: Master, constraints: Constraints) -> None:
             terms = master.accounts[account], constraint.price, constraints.payers[account]
         if isinstance(constraint, model.NoGood):
             atoms = [*(uses(master, each) for each in constraint.uses), *avoids(master, constraint.avoids)]
-            rules.append(NoGoodRow([*atoms, *(before(master, order) for order in constraint.orders)], *terms))
+            rows.append(NoGoodRow([*atoms, *(before(master, order) for order in constraint.orders)], *terms))
             continue
         for (train, a), (other, b), length in constraint.arcs:
             earlier = master.index_of[train][a]
@@ -61,8 +61,8 @@ def impose(master: Master, constraints: Constraints) -> None:
             if constraint.price is None and master.state.operations[earlier].is_milestone:
                 facts.append((guard, truth(guard)))
             else:
-                rules.append(NoGoodRow([AtomRow(MISSED, train, other, row)], *terms))
-    add_no_goods(master, rules)
+                rows.append(NoGoodRow([AtomRow(MISSED, train, other, row)], *terms))
+    add_no_goods(master, rows)
     master.add_facts(facts)
 
 
@@ -120,19 +120,19 @@ def reversal(master: Master, first: int, second: int) -> AtomRow:
     )
 
 
-def add_no_goods(master: Master, rules: Sequence[NoGoodRow]) -> None:
-    s, facts = master.state, [atom for rule in rules for atom in rule.atoms]
-    atoms, rows = np.zeros(len(facts), Atom.dtype), np.zeros(len(rules), NoGood.dtype)
-    for name, column in zip(AtomRow._fields, zip(*facts, strict=True), strict=False):
+def add_no_goods(master: Master, rows: Sequence[NoGoodRow]) -> None:
+    s, listed = master.state, [atom for row in rows for atom in row.atoms]
+    atoms, table = np.zeros(len(listed), Atom.dtype), np.zeros(len(rows), NoGood.dtype)
+    for name, column in zip(AtomRow._fields, zip(*listed, strict=True), strict=False):
         atoms[name] = column
     for name in NoGoodRow._fields[1:]:
-        rows[name] = [getattr(rule, name) for rule in rules]
-    for name, column in ranges("atom", [len(rule.atoms) for rule in rules]).items():
-        rows[name] = column + s.atoms.length
+        table[name] = [getattr(row, name) for row in rows]
+    for name, places in ranges("atom", [len(row.atoms) for row in rows]).items():
+        table[name] = places + s.atoms.length
     s.atoms.extend(atoms)
-    s.no_goods.extend(rows)
+    s.no_goods.extend(table)
     # An order has a literal for each pair of visits or each that is not made, and one for a use.
-    sizes = (sum(_most_literals(atom) for atom in rule.atoms) for rule in rules)
+    sizes = (sum(_most_literals(atom) for atom in row.atoms) for row in rows)
     s.longest_no_good = max(s.longest_no_good, 1 + max(sizes, default=0))
     master.refocus()
 

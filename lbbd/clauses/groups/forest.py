@@ -75,7 +75,7 @@ class Forest:
             group.floor = group.bound
 
     def _renew_parts(self, group: GroupState) -> Iterator[None]:
-        """Solve its stale parts again, from the bottom up, but for those within one that the incumbent solves."""
+        """Solve its stale parts again, from the bottom up, as far as the incumbent does not."""
         self.plans.refresh()
         due, stale = [group], []
         while due:

@@ -1,9 +1,9 @@
 """Cycles through lags, and their feasibility cuts.
 
-A maximum lag is a link backwards, with a negative length. So a cycle through one is no fault unless its length
-is positive. It then raises its own times lap after lap, which shows on the trail: one time has risen because
-of its own earlier value. The lengths add up in the same way in any schedule that has the guards of those
-links, and takes the same step into each operation with several predecessors. So not all of these hold.
+A maximum lag is a link backwards, with a negative length. So a cycle through one is no fault unless its
+length is positive. It then raises its own times lap after lap, which shows on the trail: one time has risen
+because of its own earlier value. The lengths add up in the same way in any schedule that has the guards of
+those links, and takes the same step into each operation with several predecessors. So not all of these hold.
 """
 
 from lbbd.clauses.rules.minima import earliest_input
@@ -16,7 +16,7 @@ from lbbd.kernels.tables import grow
 
 @kernel
 def trace_lag_cycle(s: State, index: int) -> bool:
-    """Follow a change back. If that leads into a cycle, fill ``waits`` for `cut_deadlock`, and return True."""
+    """Follow a change back. If that leads into a cycle, fill ``waits`` for `cut_deadlock` and say so."""
     level_start = s.levels[s.levels.length - 1] if s.levels.length > 0 else 0
     s.waits.length, longest = 0, 4
     while index >= level_start and longest <= s.waits.capacity // 2:

@@ -86,7 +86,7 @@ class ClauseLearning(SubSolver):
         return self.solver.groups() if self.solver else []
 
     def _is_outdated(self, solver: "ClauseSolver") -> bool:
-        """New constraints take a new master. While the old one still raises its bound, they are let pile up."""
+        """New constraints take a new master. Until the old one has paid for itself, they pile up."""
         if solver.constraints is self._incumbent.constraints:
             return False
         operations = sum(map(len, self._incumbent.problem.trains))

@@ -4,7 +4,7 @@ import pytest
 
 import lbbd
 from lbbd.backends import open_backend
-from lbbd.benders.decompose import decompose
+from lbbd.benders.decompose import Decomposer
 from lbbd.run.incumbent import Incumbent
 from tests.support.runs import SMALL, SMALL_OPTIMUM, one_at_a_time
 
@@ -45,7 +45,7 @@ def test_another_solver_may_bring_news_in_any_pause(groups, moment, news, backen
                 best.events
             )
 
-    decompose(incumbent, solver, lbbd.Settings(groups=groups), lbbd.Statistics(), pause=pause)
+    Decomposer(incumbent, solver, lbbd.Settings(groups=groups), lbbd.Statistics(), pause=pause).run()
     solver.close()
     assert (incumbent.cost, incumbent.bound) == (SMALL_OPTIMUM, SMALL_OPTIMUM)
     assert work == sorted(work)

@@ -7,7 +7,7 @@ import pytest
 import lbbd
 from lbbd import benders
 from lbbd.backends import open_backend
-from lbbd.benders.decompose import decompose
+from lbbd.benders.decompose import Decomposer
 from lbbd.benders.master.audit import Assignment
 from lbbd.run.incumbent import Incumbent
 from tests.benders.assignments import assignment
@@ -70,7 +70,7 @@ def test_a_row_that_the_initial_schedule_breaks(groups, backend):
 
 def test_a_schedule_from_another_solver_refutes_the_cut_and_its_proof():
     incumbent = Incumbent(HEAD_ON)
-    decompose(incumbent, open_backend("scip"), lbbd.Settings(), lbbd.Statistics(), cuts=[ForbidAtOnce()])
+    Decomposer(incumbent, open_backend("scip"), lbbd.Settings(), lbbd.Statistics(), cuts=[ForbidAtOnce()]).run()
     assert incumbent.bound == OTHER.objective_value
     with pytest.raises(lbbd.InputError, match=NAMED):
         incumbent.offer(BEST.events)
