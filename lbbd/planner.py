@@ -1,6 +1,7 @@
 """The owner of a solve: the problem, the incumbent, the sub-solvers and their files. It outlives a call."""
 
 import logging
+import math
 from contextlib import ExitStack, closing
 from functools import partial
 
@@ -123,7 +124,9 @@ class Planner:
     def _fall_back(self) -> None:
         """See that a solve which has had its time ends with a schedule, if the fallback has one."""
         incumbent, solvers, fallback = self._incumbent, self._options.choice.solvers, self._portfolio.fallback
-        was_called_off = incumbent.is_stopped and not self._portfolio.search.is_out_of_moves
+        was_called_off = incumbent.is_stopped and self._statistics.moves < (
+            self._options.iterations or math.inf
+        )
         if incumbent.cost is not None or incumbent.infeasible or MILP in solvers or was_called_off:
             return
         if incumbent.time_limit > 0 and fallback.outlook() is not Outlook.DONE:

@@ -8,7 +8,7 @@ from lbbd.clauses.cubes.effort import Effort
 from lbbd.clauses.cubes.round import Round, Spool
 from lbbd.clauses.cubes.rounds import CubeWorker, Rounds
 from lbbd.clauses.cubes.saving import restore_round, save_round
-from lbbd.clauses.groups.forest import SOURCE, Forest
+from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree, first_groups
 from lbbd.clauses.groups.minimising import NoScheduleError
@@ -21,6 +21,7 @@ from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.snapshot import SavedTree, Snapshot
+from lbbd.run.solvers import CLAUSES
 from lbbd.run.strategy import Strategy
 from lbbd.run.tasks import Task, TaskState
 from lbbd.run.turns import Turns
@@ -64,8 +65,8 @@ class ClauseSolver:
         self._master = self._new_master(write, should_stop)
         self.rounds = Rounds(self._master, incumbent, spool)
         self._cube_worker = CubeWorker(self.rounds)
-        has_cubes = strategy.settings.cubes and (write is None or spool is not None)
-        self._forest = forest = Forest(self._master, incumbent, self.rounds.open if has_cubes else None)
+        allows_cubes = strategy.settings.cubes and (write is None or spool is not None)
+        self._forest = forest = Forest(self._master, incumbent, self.rounds.open if allows_cubes else None)
         leaves, tied = first_groups(forest, incumbent.restriction, strategy.settings)
         self._together = [*tied, *strategy.groups]
         self._trees = {Task.DIRECT: Tree(forest, leaves), Task.TRIALS: Tree(forest, leaves)}
@@ -126,7 +127,7 @@ class ClauseSolver:
             del self._tasks[task]
             self._publish()
         except NoScheduleError as proof:
-            incumbent.prove_infeasible(sorted(proof.trains), SOURCE)
+            incumbent.prove_infeasible(sorted(proof.trains), CLAUSES)
         return self.work - before
 
     def snapshot(self) -> Snapshot:
@@ -144,9 +145,11 @@ class ClauseSolver:
         ]
         return Snapshot(groups, tuple(saved_trees), saved_round)
 
-    def groups(self) -> list[Group]:
-        """Return the partition behind `bound`. Its groups may have risen since, and raise that now."""
+    def raise_bound(self) -> None:
+        """The groups behind `bound` may have risen since it was last added up."""
         self._prove(self._witnesses)
+
+    def groups(self) -> list[Group]:
         self._forest.plans.refresh()
         return [self._forest.describe(group) for group in self._witnesses]
 
@@ -241,7 +244,7 @@ class ClauseSolver:
     def _prove(self, witnesses: Sequence[GroupState]) -> None:
         if (bound := sum(group.bound for group in witnesses)) > self.bound:
             self.bound, self._witnesses = bound, list(witnesses)
-            self._incumbent.raise_bound(bound, SOURCE)
+            self._incumbent.raise_bound(bound, CLAUSES)
 
     def _best_groups(self) -> list[GroupState]:
         return max(self._trees.values(), key=lambda tree: tree.bound).groups

@@ -10,9 +10,9 @@
 
 To add a solver:
 
-1. Give it a name in `lbbd.run.solvers`. If users can choose it, list it in `SOLVERS`, and in `READERS` beside
-   the options that it reads.
-2. Write a `SubSolver` in `solvers/`, and make it in `Portfolio._new`.
-3. One that is in `SOLVERS` and proves bounds now shares a thread with the masters, with a weight of 1. Any
-   other needs a seat in `Policy.seats`, and a rule in `Policy.shares`.
+1. Name it in `lbbd.run.solvers`. If users can choose it, list it in `SOLVERS` and under ``method`` in
+   `Options`, and in `READERS` beside its options. Those that only the MILP master reads also select that.
+2. Write a `SubSolver` in `solvers/`, and make it in `Portfolio._new`. `lbbd.kernels` says how to add kernels.
+3. One in `SOLVERS` that proves bounds now shares a thread with the masters, with a weight of 1. Any other
+   needs a seat in `Policy.seats` and a rule in `Policy.shares`, without which it never runs.
 """

@@ -132,7 +132,7 @@ class Policy:
         return [*([[LENDING]] if self.has_cluster else []), *seats, *spare]  # Lending keeps no core busy.
 
     def shares(self, state: SolveState, outlooks: Mapping[str, Outlook]) -> dict[str, float]:
-        """Share a thread among those of its sub-solvers that have work. If there are none, it waits."""
+        """Share a thread among its sub-solvers that have work. Only the ratios count, and with none it waits."""
         if self.has_move_limit and state.compiling:  # Going on without a solver would change the run.
             return {}
         if LENDING in outlooks:
@@ -232,12 +232,11 @@ class Policy:
     def _beside_cubes(
         self, state: SolveState, search: float, provers: Mapping[str, float], assisting: Outlook
     ) -> tuple[float, float]:
-        """Return the shares of the search and of assisting, which gets what the others can spare."""
+        """Return what the search keeps of its share, and the share of assisting, which gets what is spare."""
         kept = search * self._freshness(state) if self._is_in_reach(state) else search
-        spare = search - kept if provers else 1 - kept
-        if assisting is Outlook.GOOD:  # It holds a cube, for which the whole round may be waiting.
-            return kept, max(spare, 1 - spare)
-        return kept, spare
+        spare = (search if provers else 1) - kept
+        holds_a_cube = assisting is Outlook.GOOD  # The whole round may be waiting for that.
+        return kept, max(spare, 1 - spare) if holds_a_cube else spare
 
     def _neighbourhoods_share(self, state: SolveState, outlook: Outlook | None) -> float:
         values = self.values

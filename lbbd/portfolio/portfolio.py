@@ -12,9 +12,9 @@ from lbbd.portfolio.infeasibility import explain_infeasibility, prove_by_clauses
 from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
 from lbbd.portfolio.scheduler import Scheduler
 from lbbd.portfolio.solvers.assisting import Assistant
+from lbbd.portfolio.solvers.benders import MilpMaster
 from lbbd.portfolio.solvers.clauses import ClauseLearning
 from lbbd.portfolio.solvers.fallback import Fallback
-from lbbd.portfolio.solvers.milp import MilpMaster
 from lbbd.portfolio.solvers.neighbourhoods import Neighbourhoods
 from lbbd.portfolio.solvers.prices import Pricing
 from lbbd.portfolio.solvers.reference import ReferenceModel
@@ -74,7 +74,7 @@ class Portfolio:
             is_certifying=certificate is not None,
         )
         searchers = sum(names.SEARCH in seated for seated in seats)
-        self.search = SharedSearch(incumbent, statistics, searchers, options.seed, options.iterations)
+        self._search = SharedSearch(incumbent, statistics, searchers, options.seed, options.iterations)
         self.fallback = Fallback(incumbent)
         made = [
             [self._new(name, sum(name in earlier for earlier in seats[:thread])) for name in seated]
@@ -96,7 +96,7 @@ class Portfolio:
             case names.PRICES:
                 return self._prices
             case names.SEARCH:
-                return Searcher(self.search, number)
+                return Searcher(self._search, number)
             case names.FALLBACK:
                 return self.fallback
             case names.NEIGHBOURHOODS:

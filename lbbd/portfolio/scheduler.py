@@ -1,4 +1,4 @@
-"""Gives sub-solvers their turns on their threads, by the shares of a policy. It knows none by name."""
+"""Gives sub-solvers their turns on their threads, by a policy. It is not Dask's scheduler."""
 
 import logging
 import threading
@@ -35,7 +35,7 @@ class _Thread:
 
 
 class Scheduler:
-    """It can be run again, and then goes on where it stopped.
+    """It knows no solver by name. It can be run again, and then goes on where it stopped.
 
     Parameters
     ----------

@@ -58,7 +58,7 @@ class Options:
         ``"benders"`` is the decomposition with its MILP master, ``"clauses"`` the same with clause learning,
         ``"prices"`` the bound for queues, and ``"search"`` the search. A list of these runs them together.
         ``"auto"`` runs the last three, or the MILP master and the search if any option is meant for it.
-        ``"milp"`` is the reference big-M model.
+        That master also stands in while the others compile. ``"milp"`` is the reference big-M model.
     initial
         A schedule to start from, or a result that has one. The new result is never worse.
     iterations
@@ -139,7 +139,7 @@ class Options:
 
     @property
     def usable_threads(self) -> int:
-        """Threads beyond the cores add no speed, and a solve can only end once each has finished its step."""
+        """More than 8 are used only as far as there are cores: each must end its step before a solve can."""
         cores = usable_cores()
         if self.threads is None:
             return min(cores, _MOST_DEFAULT_THREADS)

@@ -68,9 +68,9 @@ class Choice(NamedTuple):
     solvers
         Those that are to run, in the order of `SOLVERS`.
     required
-        Those of them without which the solve fails.
+        Those of them without whose kernels the solve fails.
     has_stand_in
-        Whether the MILP master takes the place of clause learning for as long as that cannot run.
+        Whether the MILP master takes the place of clause learning until that can run.
     notices
         What the user should know: an option has left a solver out, or no solver reads it.
     """

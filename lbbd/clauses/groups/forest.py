@@ -13,8 +13,7 @@ from lbbd.clauses.tuning import TUNING
 from lbbd.model import Event, InputError
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.incumbent import Incumbent
-
-SOURCE = "clauses"
+from lbbd.run.solvers import CLAUSES
 
 
 class Forest:
@@ -107,7 +106,7 @@ class Forest:
                     work=state.work,
                     parts=tuple(part.description for part in state.parts if part.description),
                     is_solved=state.is_solved,
-                    source=SOURCE,
+                    source=CLAUSES,
                 )
         assert group.description is not None
         return group.description

@@ -60,6 +60,7 @@ class ClauseLearning(SubSolver):
     def suspend(self) -> None:
         if self.solver is not None:
             self._count(self.solver)  # Other threads may have worked on cubes since the last step.
+            self.solver.raise_bound()
             if self._checkpoint and self._is_between_steps:
                 self._checkpoint.take_snapshot(self.solver.snapshot)
 

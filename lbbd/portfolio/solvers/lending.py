@@ -50,7 +50,7 @@ class _TaskError(Exception):
 class Lending(SubSolver):
     """It has a thread to itself, and one step that lasts until the solve is over or the scheduler is lost."""
 
-    name, title = LENDING, "the cluster"
+    name, title, is_expendable = LENDING, "the cluster", False  # It may hold a cube.
 
     def __init__(
         self, incumbent: Incumbent, strategy: Strategy, client: "Client", clauses: ClauseLearning

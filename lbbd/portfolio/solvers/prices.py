@@ -81,12 +81,13 @@ class Pricing(SubSolver):
             incumbent.raise_bound(self._bound(), PRICES)
         return (self._engine.work - before) / _WORK_PER_SECOND
 
+    def suspend(self) -> None:
+        self._incumbent.raise_bound(self._bound(), PRICES)  # The unpriced trains may have risen since.
+
     def groups(self) -> list[Group]:
-        """Return the best partition. Its groups may have risen since, and raise the bound now."""
         if self._engine is None and self._of_all is None:
             return []
-        bound, prices, work = self._best()
-        self._incumbent.raise_bound(bound, PRICES)
+        _, prices, work = self._best()
         costs = self._incumbent.costs_by_train()
         cost = None if costs is None else sum(costs[train] for train in prices.trains)
         priced = Group(trains=prices.trains, bound=prices.bound or 0, cost=cost, work=work, source=PRICES)

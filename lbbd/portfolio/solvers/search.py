@@ -23,18 +23,11 @@ _MOST_LAG = 0.25
 
 
 class SharedSearch:
-    """What the workers share. The first of them to take a step makes the `Search`.
-
-    Attributes
-    ----------
-    is_out_of_moves
-        Whether ``iterations`` has ended the solve.
-    """
+    """What the workers share. The first of them to take a step makes the `Search`."""
 
     def __init__(
         self, incumbent: Incumbent, statistics: Statistics, workers: int, seed: int, iterations: int | None
     ) -> None:
-        self.is_out_of_moves = False
         self._incumbent, self._statistics = incumbent, statistics
         self._workers, self._seed, self._iterations = workers, seed, iterations
         self._search: Search | None = None
@@ -47,7 +40,6 @@ class SharedSearch:
         if self._incumbent.should_stop() or search.step(worker, self._spent(state)):
             return (search.effort(worker) - before) * _SECONDS_PER_STEP
         if self._iterations is not None and search.moves >= self._iterations:
-            self.is_out_of_moves = True
             self._incumbent.stop()
         return None
 

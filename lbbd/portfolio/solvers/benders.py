@@ -18,7 +18,7 @@ _WORK_PER_SECOND, _WORK_PER_STEP = 1000, 20
 class MilpMaster(SubSolver):
     """With a ``relief`` it only stands in, and is done once that has begun."""
 
-    name, title, is_expendable = BENDERS, SOLVERS[BENDERS].title, False
+    name, title = BENDERS, SOLVERS[BENDERS].title
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class MilpMaster(SubSolver):
     ) -> None:
         self._incumbent, self._statistics, self._options = incumbent, statistics, options
         self._backend, self._on_candidate, self._relief = backend, on_candidate, relief
-        self._coroutine = Coroutine(self._decompose)
+        self._coroutine, self.is_expendable = Coroutine(self._decompose), relief is not None
         self._work = self._step_began_at = 0
 
     def outlook(self) -> Outlook:

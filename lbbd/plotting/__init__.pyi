@@ -1,0 +1,13 @@
+from .comparison import plot_cactus as plot_cactus
+from .comparison import plot_performance_profile as plot_performance_profile
+from .convergence import plot_convergence as plot_convergence
+from .delays import plot_delays as plot_delays
+from .diagram.line_order import infer_order as infer_order
+from .diagram.page import Page as Page
+from .diagram.page import interactive_diagram as interactive_diagram
+from .diagram.time_distance import plot_time_distance as plot_time_distance
+from .merges import plot_merges as plot_merges
+from .occupation import plot_occupation as plot_occupation
+from .precedences import plot_precedence_graph as plot_precedence_graph
+from .prices import plot_prices as plot_prices
+from .routes import plot_routes as plot_routes
