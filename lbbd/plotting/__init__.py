@@ -9,6 +9,7 @@ It imports the model, results, tables and explanations. A new picture starts wit
 name through `canvas.literal`, ends with `canvas.finish`, and gets a ``--kind`` in ``lbbd/cli/plot.py``.
 """
 
-from lbbd.imports import loaded_on_use
+from lbbd.imports import keep_old_paths, loaded_on_use
 
 __getattr__, __dir__, __all__ = loaded_on_use(__name__, __file__)
+keep_old_paths(__name__, ["diagram.line_order", "diagram.time_distance"])

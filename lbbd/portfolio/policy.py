@@ -132,7 +132,7 @@ class Policy:
         return [*([[LENDING]] if self.has_cluster else []), *seats, *spare]  # Lending keeps no core busy.
 
     def shares(self, state: SolveState, outlooks: Mapping[str, Outlook]) -> dict[str, float]:
-        """Share a thread among its sub-solvers that have work. Only the ratios count, and with none it waits."""
+        """Share a thread among its sub-solvers that have work. Only ratios count. With none, it waits."""
         if self.has_move_limit and state.compiling:  # Going on without a solver would change the run.
             return {}
         if LENDING in outlooks:
