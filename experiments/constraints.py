@@ -24,7 +24,9 @@ def no_waiting(problem: lbbd.Problem) -> list[lbbd.Lag]:
     lags = []
     for job, train in enumerate(problem.trains[:-1]):
         on_machines = [a for a, operation in enumerate(train) if operation.min_duration]
-        lags += [lbbd.Lag((job, a), (job, b), at_most=train[a].min_duration) for a, b in pairwise(on_machines)]
+        lags += [
+            lbbd.Lag((job, a), (job, b), at_most=train[a].min_duration) for a, b in pairwise(on_machines)
+        ]
     return lags
 
 
@@ -40,7 +42,7 @@ def short_waits(problem: lbbd.Problem) -> list[lbbd.Lag]:
 
 
 def connections(problem: lbbd.Problem) -> list[lbbd.Lag]:
-    """20 pairs of trains that would come to one track within 15 minutes. The first should wait 3 for the other."""
+    """20 pairs of trains that would come to one track within 15 minutes. The first should let the other by."""
     visits, rng = defaultdict(list), random.Random(0)
     for number, train in enumerate(problem.trains):
         furthest = 0
@@ -72,7 +74,9 @@ def core_over_solve(problem: lbbd.Problem) -> float:
     fixed = lbbd.Fixed(quick, orders=range(len(problem.trains)))
     finder = CoreFinder(problem, Restriction(problem, fixed), below=best.objective + 1)
     core = finder.find()
-    print(f"  {core and len(core.orders)} orders, {finder.master.state.work / best.statistics.work:.1f} times")
+    print(
+        f"  {core and len(core.orders)} orders, {finder.master.state.work / best.statistics.work:.1f} times"
+    )
     return finder.master.state.work / best.statistics.work if core else 0
 
 

@@ -29,7 +29,7 @@ SOLVERS = {
 
 
 def check(seed, **options):
-    """Give some constraints at the start. The subproblem has the others: all that are broken, or the first."""
+    """Give some at the start. The subproblem returns the others: all that are broken, or the first."""
     problem, every, constraints, best = constrained_case(seed)
     rng = random.Random(seed)
     hidden = list(dict.fromkeys(constraints))[: rng.choice([0, 0, 2, 9])]
@@ -52,7 +52,9 @@ def check(seed, **options):
         assert total(problem, result.solution.events, constraints) == best, f"seed {seed}"
         assert lbbd.verify(problem, result, constraints=constraints) == best == result.bound
         assert lbbd.verify(problem, result) == result.solution.objective_value == best - result.penalty
-        assert sum(group.bound for group in result.groups) == sum(group.cost for group in result.groups) == best
+        assert (
+            sum(group.bound for group in result.groups) == sum(group.cost for group in result.groups) == best
+        )
     return result
 
 
@@ -60,16 +62,26 @@ def _has_twin(constraint, constraints):
     """A subproblem that gives equal prices one at a time seems to repeat itself."""
 
     def items(each):
-        return each if isinstance(each, Lag) else [*map(set, (each.orders, each.uses, each.avoids)), each.price]
+        return (
+            each if isinstance(each, Lag) else [*map(set, (each.orders, each.uses, each.avoids)), each.price]
+        )
 
     return sum(items(each) == items(constraint) for each in constraints) > 1
 
 
-@pytest.mark.parametrize("seeds", [range(first, min(SEEDS, first + 50)) for first in range(0, SEEDS, 50)], ids=str)
+@pytest.mark.parametrize(
+    "seeds", [range(first, min(SEEDS, first + 50)) for first in range(0, SEEDS, 50)], ids=str
+)
 def test_both_masters_agree_with_exhaustive_search(seeds):
     for seed in seeds:
         check(seed, **SOLVERS["clauses"])
-        milp = lbbd.Settings(loop="classical") if seed % 7 == 0 else lbbd.Settings.textbook() if seed % 7 == 1 else None
+        milp = (
+            lbbd.Settings(loop="classical")
+            if seed % 7 == 0
+            else lbbd.Settings.textbook()
+            if seed % 7 == 1
+            else None
+        )
         for backend in ("scip", "gurobi"):
             check(seed, **SOLVERS[backend], settings=milp)
 
@@ -96,7 +108,7 @@ def test_so_do_all_solvers_together(threads, monkeypatch):
 def test_the_random_cases_have_what_they_promise():
     kinds = Counter()
     for seed in range(100):
-        problem, every, constraints, best = constrained_case(seed)
+        _, every, constraints, best = constrained_case(seed)
         kinds["infeasible" if best is None else "dearer" if best > every[0].objective_value else "same"] += 1
         kinds.update((type(each), each.price is None) for each in constraints)
         kinds["account"] += any(getattr(each, "account", None) for each in constraints)
@@ -114,14 +126,21 @@ def planted(fault):
             patch.setattr("lbbd.benders.variables.constraints.LagArc", lambda a, b, n, g: arc(a, b, n + 1, g))
         elif fault == "a no-good loses an item":
             rows, broken = encoding.add_no_goods, lbbd.benders.separation.broken_constraints
-            patch.setattr(encoding, "add_no_goods", lambda m, new: rows(m, [r._replace(atoms=r.atoms[:1]) for r in new]))
+            patch.setattr(
+                encoding, "add_no_goods", lambda m, new: rows(m, [r._replace(atoms=r.atoms[:1]) for r in new])
+            )
             shorter = lambda *a: {key: each[:1] for key, each in broken(*a).items()}  # noqa: E731
             patch.setattr(lbbd.benders.separation, "broken_constraints", shorter)
         else:  # An account pays for two.
             extended = lbbd.structure.constraints.Constraints.extended
 
             def dearer(constraints, more, *arguments, **keywords):
-                more = [NoGood(*(getattr(e, n) for n in ("orders", "uses", "avoids", "price"))) if isinstance(e, NoGood) else e for e in more]
+                more = [
+                    NoGood(*(getattr(e, n) for n in ("orders", "uses", "avoids", "price")))
+                    if isinstance(e, NoGood)
+                    else e
+                    for e in more
+                ]
                 return extended(constraints, more, *arguments, **keywords)
 
             patch.setattr(lbbd.structure.constraints.Constraints, "extended", dearer)
@@ -132,7 +151,7 @@ def planted(fault):
 @pytest.mark.parametrize("fault", ["a lag is longer", "a no-good loses an item", "an account pays for each"])
 def test_a_planted_fault_is_caught(fault, solver):
     check(0, **SOLVERS[solver])  # which loads the modules
-    with planted(fault), pytest.raises((AssertionError, RuntimeError), match="seed|a proof is invalid"):
+    with planted(fault), pytest.raises((AssertionError, RuntimeError), match=r"seed|a proof is invalid"):
         for seed in range(1000):
             check(seed, **SOLVERS[solver])
 
@@ -180,7 +199,9 @@ def test_a_subproblem_may_take_back_a_schedule_that_it_has_accepted(solver):
     start = one_at_a_time(SMALL)
     against = NoGood(orders=lbbd.orders(SMALL, start)[:1]), NoGood(price=10**6)
     expected = lbbd.solve(SMALL, constraints=against).objective
-    result = lbbd.solve(SMALL, initial=start, subproblem=lambda s: () if s == start else against, **SOLVERS[solver])
+    result = lbbd.solve(
+        SMALL, initial=start, subproblem=lambda s: () if s == start else against, **SOLVERS[solver]
+    )
     assert (result.status, result.objective) == ("optimal", expected)
 
 
@@ -221,7 +242,10 @@ def test_the_search_alone_keeps_lags_by_holding_trains_back():
 def test_a_start_that_breaks_a_constraint_is_a_hint(caplog):
     best = lbbd.solve(HEAD_ON)
     result = lbbd.solve(HEAD_ON, initial=best, constraints=iter([NoGood(orders=[(0, 1, "A")])]))
-    assert (result.objective, caplog.messages) == (16, ["initial: it breaks a constraint, so it is only a hint"])
+    assert (result.objective, caplog.messages) == (
+        16,
+        ["initial: it breaks a constraint, so it is only a hint"],
+    )
 
 
 def test_trains_go_by_name_too():

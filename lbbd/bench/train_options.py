@@ -4,8 +4,8 @@ Their form is checked before the first run. Whether an instance has those trains
 """
 
 import inspect
-from functools import partial
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 

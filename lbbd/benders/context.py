@@ -83,12 +83,9 @@ class Context:
         if not (candidate.is_feasible and len(candidate.paths) == len(self.incumbent.problem.trains)):
             return None
         events = self.formulation.pools.assign_tracks(candidate.events())
-        restriction = self.incumbent.restriction
-        if (restriction and restriction.violation(events)) or self.incumbent.constraints.penalty(
-            events
-        ) is None:
-            return None
-        return events
+        restriction, constraints = self.incumbent.restriction, self.incumbent.constraints
+        is_ruled_out = (restriction and restriction.violation(events)) or constraints.penalty(events) is None
+        return None if is_ruled_out else events
 
     def check_is_current(self, master: Master) -> None:
         """A backend takes no new estimate in mid-tree, and a master relies on a cost that never rises."""

@@ -7,9 +7,8 @@ the few bounds and precedences behind it, and that explanation is the cut. All i
 - `state/` holds the tables, `trail` their changes, and `rules/` what follows from what, and why.
 - `subproblem/` reads routes off the bounds, and finds conflicts, overloads and deadlocks. `definitions` makes
   the precedences, `agenda` ranks them, and `jumps` skips what none of them touches.
-- `master` is the way from Python to those kernels, and `facts` lets it add to the root. `constraints/` has
-  what a user asks of it, `making` builds one for a solve, and `inheritance` passes clauses on.
-- `cores` asks it under assumptions.
+- `master` is the way from Python to those kernels, and `facts` lets it add to the root.
+- `constraints/` has what a user asks of it, at the start or later.
 - `groups/` merges trains into a tree of sums with it, and `solver` gives each task its turn.
 - `cubes/` splits a long refutation, and shares it among threads and machines.
 - `proof` writes a certificate.

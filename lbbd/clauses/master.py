@@ -12,6 +12,7 @@ from lbbd.clauses.definitions import add_cost, add_lag, add_precedences, add_sum
 from lbbd.clauses.facts import add_facts
 from lbbd.clauses.groups.focus import focus_on_group, queue_everything, return_to_root, sweep_plans
 from lbbd.clauses.loop import find_schedule
+from lbbd.clauses.proof import line_of, name_resources
 from lbbd.clauses.rules.queues import Queues
 from lbbd.clauses.state.literals import (
     LOWER_SIDES,
@@ -94,19 +95,7 @@ class Master:
         self._queued_costs = frozenset([self.zero])
         self._follow(strategy or Strategy())
         if write is not None:
-            self._name_resources(write)
-
-    def _name_resources(self, write: Callable[[bytes], object]) -> None:
-        """Number the resources as a certificate does, and begin it with the pools."""
-        uses = (use for train in self._problem.trains for operation in train for use in operation.resources)
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(name for name, _ in uses))}
-        self.state.resources.array["number"] = [numbers[name] for name in self.visits.resources]
-        pools: dict[str, list[int]] = {}
-        for track, number in numbers.items():
-            if (pool := self.pools.name(track)) != track:
-                pools.setdefault(pool, [numbers[pool]]).append(number)
-        for tracks in pools.values():
-            write(_line("g", tracks))
+            write(name_resources(s, problem, pools, self.visits.resources))
 
     def _follow(self, strategy: Strategy) -> None:
         s, settings = self.state, strategy.settings
@@ -139,7 +128,7 @@ class Master:
     def assumption_line(self, side: int, at_least: int) -> bytes:
         """Return the line of a certificate that opens the scope of a literal."""
         number = int(self.state.variables[variable_of(side)].number)
-        return _line("a", [-number if is_upper(side) else number, at_least])
+        return line_of("a", [-number if is_upper(side) else number, at_least])
 
     @property
     def size(self) -> int:
@@ -247,7 +236,7 @@ class Master:
             terms = [
                 each for term in queue.terms for each in (name[term.start], term.length, name[term.charge])
             ]
-            self._write(_line("q", [s.resources[queue.resource].number, name[cost], bound, *terms]))
+            self._write(line_of("q", [s.resources[queue.resource].number, name[cost], bound, *terms]))
         return True
 
     def return_to_root(self) -> None:
@@ -348,8 +337,3 @@ class Master:
         if self._write is not None and self.state.text.length:
             self._write(self.state.text.array.tobytes())
             self.state.text.length = 0
-
-
-def _line(letter: str, numbers: Iterable[int]) -> bytes:
-    """Return a line of a certificate that Python writes. The kernels' lines are in `proof`."""
-    return f"{letter} {' '.join(map(str, numbers))}\n".encode()

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 
+from lbbd.clauses.constraints.making import new_master
 from lbbd.clauses.cubes.effort import Effort
 from lbbd.clauses.cubes.round import Round, Spool
 from lbbd.clauses.cubes.rounds import CubeWorker, Rounds
@@ -17,7 +18,6 @@ from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tre
 from lbbd.clauses.groups.schedules import complete, dive
 from lbbd.clauses.groups.unpriced import UnpricedTrains
 from lbbd.clauses.master import Master
-from lbbd.clauses.making import new_master
 from lbbd.clauses.state.tables import UNFINISHED, State
 from lbbd.clauses.tuning import TUNING
 from lbbd.run.groups import Group

@@ -145,9 +145,7 @@ class Incumbent:
                 self.constrain(self._subproblem.ask(verified, known))
                 if not self.constraints.broken(verified.events, len(known)):
                     break
-                cost = self._cost_of(
-                    verified
-                )  # If it is still the best, the subproblem may have more to say.
+                cost = self._cost_of(verified)  # If it is still the best, there may be more to say.
             if not self._is_beaten_by(cost):
                 return False
             self._run_checks(verified)

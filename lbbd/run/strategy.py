@@ -37,7 +37,9 @@ class Strategy:
             train_priorities=dict(zip(trains, dict(settings.train_priorities).values(), strict=True)),
         )
 
-    def pools_of(self, problem: Problem, should_stop: ShouldStop = never, named: Set[str] = frozenset()) -> TrackPools:
+    def pools_of(
+        self, problem: Problem, should_stop: ShouldStop = never, named: Set[str] = frozenset()
+    ) -> TrackPools:
         """Return the pools that a master is to use. A saved split names a pool, so all masters must agree."""
         return TrackPools(problem if self.settings.clause_pools else None, should_stop, named)
 

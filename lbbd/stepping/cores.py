@@ -65,7 +65,7 @@ class CoreFinder:
 
     def __init__(self, problem: Problem, restriction: Restriction, below: int | None) -> None:
         load_clause_kernels()
-        from lbbd.clauses.cores import Assumptions
+        from lbbd.clauses.constraints.cores import Assumptions
         from lbbd.clauses.master import Master
 
         self._problem, self._restriction = problem, restriction

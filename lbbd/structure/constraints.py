@@ -87,10 +87,8 @@ class Constraints:
 
     def costs_by_train(self, solution: Solution) -> list[int]:
         """Return what each train pays, with its prices. The schedule must keep the hard constraints."""
-        costs, paid = (
-            costs_by_train(self.problem, solution),
-            dues(self.resolved, self.broken(solution.events)),
-        )
+        costs = costs_by_train(self.problem, solution)
+        paid = dues(self.resolved, self.broken(solution.events))
         assert paid is not None
         for account, price in paid.items():
             costs[self.payers[account]] += price

@@ -18,7 +18,9 @@ from lbbd.structure.trains import TrainGraph
 class TrackPools:
     """A pool goes by the name of its first track, and a train's first operation on it stands for all."""
 
-    def __init__(self, problem: Problem | None, should_stop: ShouldStop = never, named: Set[str] = frozenset()) -> None:
+    def __init__(
+        self, problem: Problem | None, should_stop: ShouldStop = never, named: Set[str] = frozenset()
+    ) -> None:
         """Find the pools of a problem, but for those with a ``named`` track. With None there are none."""
         self._problem = problem
         self._tracks: dict[str, list[str]] = {}

@@ -36,9 +36,7 @@ class LongestPaths(Generic[Node]):
         If the tail is among them, the arc closes a cycle of positive length, which its causes lead round.
         """
         times, raised, ties = self.times, dict[Node, tuple[int, Node]](), count(1)
-        due = [
-            (times[head] - times[tail] - length, 0, head, tail)
-        ]  # The largest rise first, as in Dijkstra's.
+        due = [(times[head] - times[tail] - length, 0, head, tail)]  # the largest rise first
         while due and due[0][0] < 0 and tail not in raised:
             fall, _, node, cause = heapq.heappop(due)
             if node not in raised:

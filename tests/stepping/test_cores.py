@@ -8,7 +8,7 @@ import pytest
 
 import lbbd
 from lbbd import Fixed, NoGood
-from lbbd.clauses.cores import Assumptions
+from lbbd.clauses.constraints.cores import Assumptions
 from lbbd.structure.restriction import Restriction
 from tests.clauses.running import feign_hardship
 from tests.support.constraints import all_orders, holds, small_case
@@ -70,7 +70,8 @@ def test_cores_are_true_and_minimal():
 
 
 @pytest.mark.parametrize(
-    ("fault", "message"), [(lambda core, assumed: core[1:], "it is false"), (lambda core, assumed: assumed, None)]
+    ("fault", "message"),
+    [(lambda core, assumed: core[1:], "it is false"), (lambda core, assumed: assumed, None)],
 )
 def test_a_core_that_lacks_a_decision_is_caught_and_a_loose_one_is_shrunk(fault, message, monkeypatch):
     core = Assumptions.core

@@ -30,7 +30,9 @@ def holds(problem, events, constraint):
 
 
 def has_order(problem, events, first, second, resource):
-    users = [i for _, i, a in events if i in (first, second) and resource in dict(problem.trains[i][a].resources)]
+    users = [
+        i for _, i, a in events if i in (first, second) and resource in dict(problem.trains[i][a].resources)
+    ]
     return set(users) == {first, second} and users == sorted(users, key=lambda train: train == second)
 
 
@@ -41,10 +43,14 @@ def total(problem, events, constraints):
         if not holds(problem, events, constraint):
             if constraint.price is None:
                 return None
-            account = ("own", position) if getattr(constraint, "account", None) is None else constraint.account
+            account = (
+                ("own", position) if getattr(constraint, "account", None) is None else constraint.account
+            )
             accounts[account] = max(accounts[account], constraint.price)
     time = {(train, operation): time for time, train, operation in events}
-    costs = (part.cost(time[at]) for part in problem.objective if (at := (part.train, part.operation)) in time)
+    costs = (
+        part.cost(time[at]) for part in problem.objective if (at := (part.train, part.operation)) in time
+    )
     return sum(costs) + sum(accounts.values())
 
 
@@ -84,7 +90,9 @@ def _held_back(problem, events, lags):
         for a, b, length in arcs:
             time[b] = max(time[b], time[a] + length)
         if time == before:
-            is_late = any((ub := problem.trains[i][a].start_ub) is not None and time[i, a] > ub for i, a in time)
+            is_late = any(
+                (ub := problem.trains[i][a].start_ub) is not None and time[i, a] > ub for i, a in time
+            )
             return None if is_late else sorted((Event(time[at], *at) for at in places), key=lambda e: e.time)
     return None
 
@@ -107,7 +115,9 @@ def random_constraints(problem, every, rng):
     found = []
     for _ in range(rng.randint(1, 5)):
         events = rng.choice([every[0], every[0], rng.choice(every[:5]), rng.choice(every)]).events
-        price = rng.choice([None, None, rng.randint(0, 9), rng.randint(1, spread), 10 ** rng.randint(6, 12) + 1])
+        price = rng.choice(
+            [None, None, rng.randint(0, 9), rng.randint(1, spread), 10 ** rng.randint(6, 12) + 1]
+        )
         found.append((_lag if rng.random() < 0.45 else _no_good)(problem, events, price, rng))
     return [each for each in found if each is not None]
 

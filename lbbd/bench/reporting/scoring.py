@@ -13,7 +13,7 @@ POINTS = (15, 11, 8, 6, 4, 3, 2, 1)
 def score(row: Row) -> Row:
     """Return the measures of one run, whose row has its ``best_known``, ``best_bound`` and ``time_limit``."""
     proven = row["status"] in ("optimal", "infeasible")
-    # Under ``fixed``, a bound or an infeasibility says nothing of the instance.
+    # Under ``fixed`` or constraints, a bound or an infeasibility says nothing of the instance.
     is_whole = not row.get("restricted")
     return {
         "proven": proven,

@@ -18,13 +18,13 @@ from typing import Any, TypeVar
 import orjson
 
 import lbbd
-from lbbd.bench.train_options import constraints_for
 from lbbd.bench.options import solve_arguments
 from lbbd.bench.planning.paths import File
 from lbbd.bench.planning.setting import Setting
 from lbbd.bench.running.job import LOADED, Job, Outcome, failure
 from lbbd.bench.running.loading import compile_kernels, load_libraries
 from lbbd.bench.running.machine import anonymise, peak_memory_mb
+from lbbd.bench.train_options import constraints_for
 from lbbd.io import read_problem, read_solution, write_solution
 from lbbd.model import InputError, Problem, Solution, verify
 from lbbd.run.result import Progress, Result, Status
@@ -89,7 +89,8 @@ def _solver(
     """Return the function to call, and its keywords."""
     options = setting.unpack()
     if "solver" not in options:
-        return lbbd.solve, solve_arguments(options, len(problem.trains), initial) | constraints_for(options, problem)
+        arguments = solve_arguments(options, len(problem.trains), initial)
+        return lbbd.solve, arguments | constraints_for(options, problem)
     solver = options.pop("solver")
     if setting.solver_file is not None:
         solver = getattr(_load_module(setting.solver_file), solver)
@@ -99,7 +100,11 @@ def _solver(
 def _measurements(options: dict[str, Any]) -> dict[str, Any]:
     """Collect what the user's objects have counted, which would otherwise end with this process."""
     lists = [listed for key in ("cuts", "observers") if isinstance(listed := options.get(key), list)]
-    objects: list[Any] = [*(each for listed in lists for each in listed), options.get("merge"), getattr(check := options.get("subproblem"), "func", check)]
+    objects: list[Any] = [
+        *(each for listed in lists for each in listed),
+        options.get("merge"),
+        getattr(check := options.get("subproblem"), "func", check),
+    ]
     measuring = [each for each in objects if hasattr(each, "measurements")]
     return {name: value for each in measuring for name, value in each.measurements().items()}
 
@@ -115,6 +120,7 @@ def _outcome(problem: Problem, result: Result, measurements: dict[str, Any]) -> 
     # The tree of groups can be a hundred times the size of the rest of a row.
     fields = {key: value for key, value in result.to_dict().items() if key not in ("groups", "parts")}
     fields |= {
+        "restricted": result.restricted or bool(result.constraints),
         "largest_group": max((len(group.trains) for group in result.groups), default=None),
         "first_schedule": next((seconds for seconds, cost, _ in history if cost is not None), None),
         "trains": len(problem.trains),
@@ -124,7 +130,9 @@ def _outcome(problem: Problem, result: Result, measurements: dict[str, Any]) -> 
     }
     plain = _rounded(_plain(fields)) | ({"measurements": _plain(measurements)} if measurements else {})
     solution = (
-        None if result.solution is None else _compress(Solution(result.solution.events, (result.objective or 0) - result.penalty))
+        None
+        if result.solution is None
+        else _compress(Solution(result.solution.events, (result.objective or 0) - result.penalty))
     )
     return Outcome(plain, solution)
 
@@ -146,7 +154,9 @@ def _check(problem: Problem, result: Result) -> None:
         raise TypeError(f"the solver returned a {type(result).__name__}, not an lbbd.Result")
     if result.interrupted:
         raise InterruptedError("a signal stopped the solve before its time limit")
-    cost = None if result.solution is None else verify(problem, result.solution, constraints=result.constraints)
+    cost = (
+        None if result.solution is None else verify(problem, result.solution, constraints=result.constraints)
+    )
     if cost != result.objective:
         raise ValueError(f"the solver claims the objective {result.objective}, but its schedule costs {cost}")
     if (cost is None) != (result.status in (Status.INFEASIBLE, Status.UNKNOWN)):

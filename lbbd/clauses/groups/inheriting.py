@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence, Set
 
+from lbbd.clauses.constraints.inheritance import inherit, operations_in
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.merging import Tree
 from lbbd.clauses.groups.saving import GroupNumbers
-from lbbd.clauses.inheritance import inherit, operations_in
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lbbd.clauses.constraints.making import new_master
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
-from lbbd.clauses.making import new_master
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import truth, upper_side, variable_of
 from lbbd.clauses.state.tables import FOUND, NEVER, UNFINISHED
@@ -37,7 +37,8 @@ class NeighbourhoodSearch:
         self.work = 0
         self._incumbent, self._random = incumbent, random.Random(seed)
         self.constraints = incumbent.constraints
-        self._master = master = new_master(incumbent, strategy or Strategy(), self.constraints)
+        master = new_master(incumbent, strategy or Strategy(), self.constraints, None, incumbent.should_stop)
+        self._master = master
         self._plans = IncumbentPlans(incumbent, master)
         self._trains = frozenset(range(len(incumbent.problem.trains)))
         self._total = master.total_of([master.cost_of_train(train) for train in sorted(self._trains)])

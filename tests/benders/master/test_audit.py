@@ -70,7 +70,9 @@ def test_a_row_that_the_initial_schedule_breaks(groups, backend):
 
 def test_a_schedule_from_another_solver_refutes_the_cut_and_its_proof():
     incumbent = Incumbent(HEAD_ON)
-    Decomposer(incumbent, open_backend("scip"), lbbd.Settings(), lbbd.Statistics(), cuts=[ForbidAtOnce()]).run()
+    Decomposer(
+        incumbent, open_backend("scip"), lbbd.Settings(), lbbd.Statistics(), cuts=[ForbidAtOnce()]
+    ).run()
     assert incumbent.bound == OTHER.objective_value
     with pytest.raises(lbbd.InputError, match=NAMED):
         incumbent.offer(BEST.events)
