@@ -16,6 +16,13 @@ from .io import write_problem as write_problem
 from .io import write_solution as write_solution
 from .io import write_timetable as write_timetable
 from .io.frames import schedule_frame as schedule_frame
+from .live.changes import changes as changes
+from .live.news import Blockage as Blockage
+from .live.news import Delay as Delay
+from .live.news import random_delays as random_delays
+from .live.planner import Planner as Planner
+from .live.simulation import Simulation as Simulation
+from .live.simulation import simulate as simulate
 from .model import Builder as Builder
 from .model import Component as Component
 from .model import Event as Event

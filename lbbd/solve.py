@@ -1,4 +1,4 @@
-"""`solve`, which makes a planner and runs it once."""
+"""`solve`, which makes an engine and runs it once."""
 
 import time
 from contextlib import closing
@@ -32,8 +32,9 @@ def solve(problem: Problem, **options: Any) -> Result:
         result so far as its attribute ``result``.
     """
     started = time.perf_counter()
-    from lbbd.planner import Planner
+    from lbbd.engine import Engine
 
     checked = Options(**options)
-    with closing(Planner(problem, checked)) as planner:
-        return planner.solve(checked_time_limit(checked.time_limit), started)
+    with closing(Engine(problem, checked)) as engine:
+        checked.give_notices()
+        return engine.solve(checked_time_limit(checked.time_limit), started, checked.near)

@@ -24,6 +24,7 @@ _NOT_OPTIONS = ("problem", "seed", "initial", "settings", "progress")
 SOLVE_OPTIONS = tuple(name for name in inspect.signature(solve).parameters if name not in _NOT_OPTIONS)
 """The options that `lbbd.solve` takes by name. Any other is a switch of `Settings`."""
 _ONLY_FOR_ONE_SOLVE = {
+    "near": "a plan belongs to one instance: give the sweep its `initial` schedules",
     "certificate": "every run would write the same file: use `lbbd solve --certificate`",
     "checkpoint": "every run would use the same file: use `lbbd solve --checkpoint`",
     "scheduler": "a run must keep to its threads: "

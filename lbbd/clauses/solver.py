@@ -147,6 +147,15 @@ class ClauseSolver:
             incumbent.prove_infeasible(sorted(proof.trains), CLAUSES)
         return self.work - before
 
+    def replace(self, earlier: "ClauseSolver") -> None:
+        """Count its effort as this one's, and end its round."""
+        self._inherited.add(earlier.work, earlier.failures, earlier.decisions)
+        earlier.rounds.abandon()
+
+    def whole(self) -> tuple[Master, int]:
+        """Return the master, and the cost of all trains as the sum of the groups behind `bound`."""
+        return self._master, self._master.total_of([group.cost for group in self._witnesses])
+
     def snapshot(self) -> Snapshot:
         """Return the state of the proof. No step may be under way, but other threads may work on cubes."""
         round, trees = self.rounds.current, self._trees.values()
@@ -232,8 +241,7 @@ class ClauseSolver:
         self.unpriced.trains = earlier.unpriced.trains
         for tree in trees:
             tree.add_up()
-        self._inherited.add(earlier.work, earlier.failures - self._master.state.failures, earlier.decisions)
-        earlier.rounds.abandon()
+        self._inherited.add(0, -self._master.state.failures, 0)  # which it has only for the ages of clauses
 
     def _grow(self, tree: Tree, trials: int) -> Iterator[None]:
         events = yield from tree.grow(self._strategy.merge, trials=trials, together=self._together)

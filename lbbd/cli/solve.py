@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     start = parser.add_mutually_exclusive_group().add_argument
     start("--initial", metavar="SOLUTION", help="a schedule to start from")
     start("--repair", metavar="SOLUTION", help="a schedule from before a change, to repair and start from")
+    add("--near", metavar="SOLUTION", help="a plan whose routes and orders to keep where that costs nothing")
     add("--iterations", type=int, metavar="N", help="stop after so many moves of the search")
     add("--gap", type=float, default=0.0, metavar="G", help="stop at this relative gap, such as 0.01")
     strategy = parser.add_mutually_exclusive_group().add_argument
@@ -77,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
     parameters = dict(map(_name_and_value, args.backend_parameter))
     problem = lbbd.read_problem(args.problem)
     initial = _start(problem, args)
+    near = None if args.near is None else lbbd.read_solution(args.near)
     keeper = _Keeper(args.output)
     reading = time.perf_counter() - started
     with _one_interrupt():
@@ -101,6 +103,7 @@ def run(args: argparse.Namespace) -> int:
                 merge=args.merge,
                 checkpoint=args.checkpoint,
                 scheduler=args.scheduler,
+                near=near,
             )
             exit_code = _EXIT_CODES[result.status]
         except Exception as error:
@@ -133,14 +136,19 @@ def _check_paths(args: argparse.Namespace) -> None:
     for flag, path in (("--certificate", args.certificate), ("--checkpoint", args.checkpoint)):
         if path is None:
             continue
-        check_writable(path, filter(None, [locate(args.problem), args.initial, args.repair, args.config]))
+        inputs = locate(args.problem), args.initial, args.repair, args.near, args.config
+        check_writable(path, filter(None, inputs))
         target = os.path.realpath(expand(path))
         if args.output is not None and os.path.realpath(expand(args.output)) == target:
             raise lbbd.InputError(f"-o and {flag} cannot both be {args.output}")
-    if args.problem == args.initial == "-":
-        raise lbbd.InputError("only one of the problem and --initial can come from standard input")
-    if args.problem == args.repair == "-":
-        raise lbbd.InputError("only one of the problem and --repair can come from standard input")
+    files = {
+        "the problem": args.problem,
+        "--initial": args.initial,
+        "--repair": args.repair,
+        "--near": args.near,
+    }
+    if len(piped := [name for name, path in files.items() if path == "-"]) > 1:
+        raise lbbd.InputError(f"only one of {' and '.join(piped)} can come from standard input")
     if args.json and _is_stdout(args.output):
         raise lbbd.InputError(f"--json and -o {args.output} cannot both have standard output")
     if args.output is not None:

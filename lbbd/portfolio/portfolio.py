@@ -1,11 +1,15 @@
 """The sub-solvers of one solve, with the links between them, and what they have proven together."""
 
-from collections.abc import Callable
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lbbd.backends import LazyBackend
 from lbbd.kernels.compilation import Kernels
+from lbbd.model import Event
 from lbbd.portfolio import policy
 from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.portfolio.infeasibility import explain_infeasibility, prove_by_clauses, prove_by_milp
@@ -27,9 +31,13 @@ from lbbd.run.incumbent import Incumbent
 from lbbd.run.options import Options
 from lbbd.run.result import Statistics
 from lbbd.run.strategy import Strategy
+from lbbd.structure.differences import differ
+from lbbd.structure.stopping import Stopped
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_NAP = 0.05
 
 
 class Portfolio:
@@ -113,6 +121,26 @@ class Portfolio:
 
                 return Lending(incumbent, self._strategy, self._cluster, self.clauses)
         raise ValueError(f"there is no sub-solver {name!r}")
+
+    def come_near(self, plan: Sequence[Event]) -> int:
+        """Give the best schedule a plan's routes and orders where that costs nothing. Return the work."""
+        incumbent, kernels = self._incumbent, Kernels("lbbd.clauses")
+        if incumbent.solution is None or not differ(incumbent.problem, plan, incumbent.solution.events):
+            return 0
+
+        def is_over() -> bool:
+            return incumbent.is_stopped or not incumbent.remaining
+
+        while not (kernels.is_ready() or kernels.failure or is_over()):
+            time.sleep(_NAP)
+        if not is_over() and kernels.load():
+            from lbbd.portfolio.nearing import Nearing
+
+            with suppress(Stopped):
+                return Nearing(incumbent, plan, self._strategy, self.clauses.solver, is_over).run()
+        cause = kernels.failure or "the solve ended first"
+        logging.getLogger("lbbd").warning("near: the schedule may change more than it must, as %s", cause)
+        return 0
 
     def groups(self) -> Groups:
         """Return the partition behind the bound. A bound that no groups add up to has one of all trains."""

@@ -3,12 +3,11 @@
 A *change* turns a problem into another ordinary DISPLIB problem, and keeps each operation's index. So the
 solvers know nothing of re-planning, and a changed problem can go through a file.
 
-`repair` finds each old journey's train (``matching.py``), times the old orders anew (``replay.py``), and
-moves a train where they fail (``insertion.py``). Only if that is not enough does it call `solve`.
+`repair` asks `lbbd.mending` first, and calls `solve` only if that is not enough.
 
 `rolling_horizon` re-plans over and over (``rolling.py``), each time a little later (``windows.py``).
 
-This package imports ``model``, ``structure``, ``run`` and ``solve``. To add a change, write a
+This package imports ``model``, ``structure``, ``mending``, ``run`` and ``solve``. To add a change, write a
 function in ``changes.py``, and add it to the random changes of tests/replanning/, which compose it with the
 others and repair the result.
 """

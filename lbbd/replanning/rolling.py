@@ -22,7 +22,15 @@ from lbbd.structure.closures import closures
 from lbbd.structure.serial import one_after_another
 from lbbd.structure.trains import earliest_starts
 
-_FOR_THE_WHOLE_PROBLEM = ("certificate", "checkpoint", "constraints", "fixed", "scheduler", "subproblem")
+_FOR_THE_WHOLE_PROBLEM = (
+    "certificate",
+    "checkpoint",
+    "constraints",
+    "fixed",
+    "near",
+    "scheduler",
+    "subproblem",
+)
 _SECONDS_TO_FINISH = 0.5
 """For so long after the time limit, trains still go into the gaps. Going behind all others costs far more."""
 
@@ -60,8 +68,8 @@ def rolling_horizon(
     progress
         Whether to print a line for each window on standard error.
     options
-        The other options of `solve`, for each window, but for ``certificate``, ``checkpoint``, ``fixed``
-        and ``scheduler``.
+        The other options of `solve`, for each window, but for ``certificate``, ``checkpoint``,
+        ``constraints``, ``fixed``, ``near``, ``scheduler`` and ``subproblem``.
 
     Returns
     -------

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from lbbd.model import Event, Problem, Solution, Violation, verify
@@ -104,9 +105,9 @@ class Incumbent:
             **facts,
         )
 
-    def offer(self, events: Iterable[Event]) -> bool:
+    def offer(self, events: Iterable[Event], wins_a_tie: bool = False) -> bool:
         """Verify a schedule, and keep it if it is the best so far. An invalid one raises `Violation`."""
-        return self.keep(self._verified(events))
+        return self.keep(self._verified(events), wins_a_tie)
 
     def adapt(self, events: Iterable[Event] | Solution) -> bool:
         """Offer a schedule that was made without the constraints: as it is, and timed again under the lags.
@@ -133,11 +134,12 @@ class Incumbent:
             return False
         return self.adapt(Solution(events, cost))
 
-    def keep(self, verified: Solution) -> bool:
+    def keep(self, verified: Solution, wins_a_tie: bool = False) -> bool:
         """Keep a schedule that has been verified and has its true cost, if it is the best so far."""
+        is_best = partial(self._is_beaten_by, wins_a_tie=wins_a_tie)
         with self._lock:
-            cost = self._cost_of(verified) if self._is_beaten_by(verified.objective_value) else None
-            while self._subproblem and self._is_beaten_by(cost):
+            cost = self._cost_of(verified) if is_best(verified.objective_value) else None
+            while self._subproblem and is_best(cost):
                 if self._subproblem.has_failed:
                     self.setbacks += 1  # It might have been the best, so no proof may pass over it.
                     return False
@@ -146,12 +148,13 @@ class Incumbent:
                 if not self.constraints.broken(verified.events, len(known)):
                     break
                 cost = self._cost_of(verified)  # If it is still the best, there may be more to say.
-            if not self._is_beaten_by(cost):
+            if not is_best(cost):
                 return False
             self._run_checks(verified)
-            self.solution, self.cost = verified, cost
-            self._record()
-            self.on_schedule(verified)
+            is_better, self.solution, self.cost = cost != self.cost, verified, cost
+            if is_better:
+                self._record()
+                self.on_schedule(verified)
         return True
 
     def constrain(self, constraints: Constraints) -> None:
@@ -179,9 +182,9 @@ class Incumbent:
         penalty = self.constraints.penalty(verified.events)
         return None if penalty is None else (verified.objective_value or 0) + penalty
 
-    def _is_beaten_by(self, cost: int | None) -> bool:
+    def _is_beaten_by(self, cost: int | None, wins_a_tie: bool = False) -> bool:
         best = self.cost
-        return cost is not None and (best is None or cost < best)
+        return cost is not None and (best is None or cost < best + wins_a_tie)
 
     def add_check(self, check: Callable[[Solution], None]) -> None:
         """Show a function the best schedule, and each better one before it is kept. It objects by raising."""

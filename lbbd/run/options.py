@@ -92,6 +92,9 @@ class Options:
     subproblem
         ``subproblem(solution)`` sees each schedule before it can become the best, and returns the constraints
         that it lacks, or none. Each must be true of every schedule that you would accept.
+    near
+        A plan, which may be from before any changes to the problem. The solve starts from its repair, and
+        among equally cheap schedules keeps its routes and then its orders.
     checkpoint
         A file to which the solve saves its state, now and then and at its end. If it exists, the solve goes
         on from there.
@@ -121,6 +124,7 @@ class Options:
     scheduler: str | None = None
     constraints: Iterable[Constraint] = ()
     subproblem: Check | None = None
+    near: Solution | Result | None = None
 
     switches: Settings = field(init=False)
     """``settings``, or the defaults."""

@@ -54,6 +54,13 @@ class Constraints:
         new._check_limits(argument, has_new_lags=any(isinstance(each, Lag) for each in more))
         return new
 
+    def mean_the_same_in(self, problem: Problem) -> bool:
+        """A name may stand for another train there, or for none."""
+        try:
+            return tuple(Resolver(problem).resolved(self.given)) == self.resolved
+        except InputError:
+            return False
+
     def trains_of(self, position: int) -> frozenset[int]:
         """Return the trains that a group must have for a constraint to count in it."""
         constraint = self.resolved[position]

@@ -2,7 +2,8 @@
 
 The `forest` makes each `group`, `minimising` solves one, and `collisions` finds those whose plans do not fit
 together. `incumbent_plans` takes plans from the incumbent, and `schedules` and `neighbourhoods` give it
-better ones. `regrouping` finds better halves for a long proof, and `unpriced` has the trains that prices
+better ones, by `keeping` part of a plan.
+`regrouping` finds better halves for a long proof, and `unpriced` has the trains that prices
 leave out. `saving` puts groups into a snapshot, and `inheriting` into a new master.
 Only `focus` holds kernels.
 

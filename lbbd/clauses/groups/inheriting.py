@@ -25,7 +25,7 @@ def inherit_trees(forest: Forest, old: Master, trees: Sequence[Tree], changed: S
             if group.parts
             else forest.leaf(group.trains)
         )
-        twin.bound, twin.work = group.highest_refuted + 1, group.work
+        twin.bound, twin.work, twin.is_stale = group.highest_refuted + 1, group.work, group.is_stale
         twin.floor = twin.floor if group.parts else group.floor
         twins[group] = twin
     operations = operations_in(master, old)

@@ -13,9 +13,10 @@ import numpy as np
 
 from lbbd.clauses.constraints.making import new_master
 from lbbd.clauses.groups.incumbent_plans import IncumbentPlans
+from lbbd.clauses.groups.keeping import handovers, keeping
 from lbbd.clauses.master import Master
-from lbbd.clauses.state.literals import truth, upper_side, variable_of
-from lbbd.clauses.state.tables import FOUND, NEVER, UNFINISHED
+from lbbd.clauses.state.literals import variable_of
+from lbbd.clauses.state.tables import FOUND, UNFINISHED
 from lbbd.clauses.tuning import TUNING
 from lbbd.model import Solution
 from lbbd.run.incumbent import Incumbent
@@ -91,7 +92,7 @@ class NeighbourhoodSearch:
         if miss is None or miss.events[-1].time > master.state.horizon:
             return
         plan = master.plan_of(miss.events)
-        sides = master.precedences(np.column_stack(_handovers(master, plan, np.ones(len(plan), bool))[:2]))
+        sides = master.precedences(np.column_stack(handovers(master, plan, np.ones(len(plan), bool))[:2]))
         master.state.precedences.array["phase"][
             master.state.variables.array["definition"][variable_of(sides)]
         ] = sides
@@ -138,7 +139,7 @@ class NeighbourhoodSearch:
     def _around_trains(self, schedule: _Schedule, share: float) -> Master:
         """Free a train that pays, and then trains that the free ones wait for or hold up."""
         s, plan = self._master.state, schedule.plan
-        first, second, is_tight = _handovers(self._master, plan, np.ones(len(plan), bool))
+        first, second, is_tight = handovers(self._master, plan, np.ones(len(plan), bool))
         pairs = s.visits.array["train"][np.array([first, second])[:, is_tight]].T.tolist()
         free: set[int] = set()
         size = max(2, int(share * len(self._trains) + self._random.random()))
@@ -160,33 +161,5 @@ class NeighbourhoodSearch:
 
     def _keeping(self, plan: np.ndarray, is_kept: np.ndarray) -> Master:
         """Return a master that keeps some events of a plan on their routes, and in order off the pools."""
-        master = self._master.copy()
-        first, second, _ = _handovers(master, plan, is_kept)
-        orders = master.precedences(np.column_stack([first, second])).tolist()
-        latest = master.state.horizon
-        routes = [(upper_side(each), -latest) for each in plan["index"][is_kept].tolist()]
-        master.add_facts([*routes, *((side, truth(side)) for side in orders)])
-        return master
-
-
-def _handovers(
-    master: Master, plan: np.ndarray, is_kept: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the kept visits that follow each other on a resource, and whether the second comes at once."""
-    s = master.state
-    visits, uses, train_of = s.visits.array, s.uses.array, s.operations.array["train"]
-    position, end = np.full(len(train_of), -1), np.full(len(train_of), NEVER)
-    position[plan["index"][is_kept]] = np.flatnonzero(is_kept)
-    by_train = plan[np.argsort(train_of[plan["index"]], kind="stable")]
-    end[by_train["index"][:-1]] = by_train["key"][1:]  # An exit gets a wrong end, but nothing follows it.
-
-    visit = np.repeat(np.arange(len(visits)), visits["end_use"] - visits["first_use"])
-    resource, train, operation = visits["resource"][visit], visits["train"][visit], uses["operation"]
-    is_exclusive = s.resources.array["capacity"][resource] == 1
-    taken = np.flatnonzero((position[operation] >= 0) & is_exclusive)
-    taken = taken[np.lexsort((position[operation[taken]], resource[taken]))]
-    one, other = taken[:-1], taken[1:]
-    is_handover = (resource[one] == resource[other]) & (train[one] != train[other])
-    one, other = one[is_handover], other[is_handover]
-    is_tight = end[operation[one]] + uses["release_time"][one] >= plan["key"][position[operation[other]]]
-    return visit[one], visit[other], is_tight
+        pairs = np.column_stack(handovers(self._master, plan, is_kept)[:2])
+        return keeping(self._master, plan["index"][is_kept].tolist(), pairs)

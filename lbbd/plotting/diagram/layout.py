@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from lbbd.mending.matching import match_journeys
 from lbbd.model import Event, InputError, Problem, Solution
 from lbbd.model.clock import Clock
 from lbbd.model.documents import plain_events
@@ -18,7 +19,6 @@ from lbbd.plotting.selection import (
     chosen_trains,
     routes,
 )
-from lbbd.replanning.matching import match_journeys
 from lbbd.run.result import Result
 from lbbd.structure.closures import closures
 

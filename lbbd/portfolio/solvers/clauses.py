@@ -63,6 +63,13 @@ class ClauseLearning(SubSolver):
         self._count(solver)
         return work / WORK_PER_SECOND
 
+    def inherit(self, earlier: "ClauseLearning") -> None:
+        """Start from the master of a problem that was no stricter. That one can go on, too."""
+        if earlier.solver is not None and not earlier.is_closed:
+            from lbbd.clauses.solver import ClauseSolver
+
+            self.solver = ClauseSolver(self._incumbent, self._strategy, earlier=earlier.solver)
+
     def suspend(self) -> None:
         if self.solver is not None:
             self._count(self.solver)  # Other threads may have worked on cubes since the last step.
@@ -103,7 +110,9 @@ class ClauseLearning(SubSolver):
             except InputError as error:
                 raise InputError(f"{checkpoint.path}: cannot go on from it: {error}") from None
         if self.solver is not None:
-            return new(earlier=self.solver)
+            solver = new(earlier=self.solver)
+            solver.replace(self.solver)
+            return solver
         write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
         return new(write=write, spool=spool)
 

@@ -2,10 +2,13 @@
 
 import logging
 import math
-from contextlib import ExitStack, closing
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 
-from lbbd.model import Problem, Solution, validate
+from lbbd.mending.mender import mended, old_events
+from lbbd.model import Event, InputError, Problem, Solution, validate
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.portfolio.long_runs.checkpoint_file import CheckpointFile
 from lbbd.portfolio.portfolio import Portfolio
@@ -24,11 +27,22 @@ from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
 
+_SHARE_OF_NEARING = 0.1
+"""So much of the time limit is kept for coming near a plan. After a proof, that has all that is left."""
 
-class Planner:
-    """Each `solve` goes on from where the last one stopped. A certificate ends with the first."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+class Engine:
+    """Each `solve` goes on from where the last one stopped. A certificate ends with the first.
+
+    One that ``is_lasting`` leaves room for more constraints, and for an heir.
+
+    Attributes
+    ----------
+    hint
+        A schedule of an earlier problem, which the first `solve` mends and starts from.
+    """
+
+    def __init__(self, problem: Problem, options: Options, is_lasting: bool = False) -> None:
         self._options, problem = options, validate(problem)
         strategy = Strategy.checked(problem, options.switches, options.groups, options.merge)
         restriction = None if options.fixed is None else Restriction(problem, options.fixed)
@@ -40,17 +54,17 @@ class Planner:
         subproblem = (
             None if options.subproblem is None else UserSubproblem(options.subproblem, self._statistics)
         )
-        constraints = Constraints(problem, is_open=subproblem is not None)
-        incumbent = self._incumbent = Incumbent(
+        constraints = Constraints(problem, is_open=is_lasting or subproblem is not None)
+        incumbent = self.incumbent = Incumbent(
             problem,
             gap=options.gap,
             restriction=restriction,
             constraints=constraints.extended(tuple(options.constraints), "constraints"),
             subproblem=subproblem,
         )
-        options.give_notices()
         notifier = Notifier(options.observers, incumbent)
-        self._has_begun = False
+        self._has_begun = self._has_failed = False
+        self.hint: Solution | None = None
         with ExitStack() as stack:
             certificate = cluster = self._checkpoint = None
             if options.certificate is not None:
@@ -75,22 +89,52 @@ class Planner:
             )
             self.close = stack.pop_all().close
 
-    def solve(self, time_limit: float, started: float | None = None) -> Result:
+    @property
+    def can_go_on(self) -> bool:
+        """An error may have left a solver half changed, and a limit on moves ends the search for good."""
+        return not (self._has_failed or (self._has_begun and self._options.iterations))
+
+    @property
+    def latest_schedule(self) -> Solution | None:
+        return self.incumbent.solution or self.incumbent.near_miss or self._start or self.hint
+
+    def inherit(self, earlier: "Engine") -> None:
+        """Take all that is known of a problem that was no stricter. After an error, that is no proof."""
+        incumbent, old = self.incumbent, earlier.incumbent
+        self.hint = earlier.latest_schedule
+        incumbent.constrain(
+            Constraints(incumbent.problem, True).extended(old.constraints.given, "constraints")
+        )
+        if not earlier._has_failed:
+            incumbent.raise_bound(old.bound, old.bound_source)
+            if old.infeasible:
+                incumbent.prove_infeasible(old.culprits, old.bound_source)
+            self._portfolio.clauses.inherit(earlier._portfolio.clauses)
+
+    def solve(
+        self, time_limit: float, started: float | None = None, near: SolutionOrResult | None = None
+    ) -> Result:
         """Work for so many seconds from ``started``, or from now. The statistics are those of this call."""
-        incumbent, portfolio, checkpoint = self._incumbent, self._portfolio, self._checkpoint
-        incumbent.restart(time_limit, started)
+        incumbent, portfolio, checkpoint = self.incumbent, self._portfolio, self._checkpoint
+        plan = None if near is None else old_events(incumbent.problem, solution_of(near, "near"), "near")
+        incumbent.restart(time_limit if plan is None else (1 - _SHARE_OF_NEARING) * time_limit, started)
         threads, before = Threads(incumbent), added(self._statistics, Statistics())
         printer = None
         if self._options.progress:
             printer = ProgressPrinter(incumbent, self._statistics, portfolio.clauses.describe_round)
-        if not self._has_begun:
-            threads.call(self._take_starts)
+        threads.call(partial(self._take_starts, plan))
         had_schedule = incumbent.cost is not None
 
         portfolio.scheduler.run(threads, tick=partial(self._tick, printer))
 
         # Each of these runs even if one before it fails.
-        _, groups, _ = threads.call(self._fall_back, portfolio.groups, portfolio.end_certificate)
+        incumbent.time_limit, work = time_limit, 0
+        if plan is not None and not (threads.error or threads.interrupted or self._was_called_off):
+            incumbent.is_stopped = False
+            _, work = threads.call(self._fall_back, partial(portfolio.come_near, plan))
+        else:
+            threads.call(self._fall_back)
+        groups, _ = threads.call(portfolio.groups, portfolio.end_certificate)
         if checkpoint and isinstance(threads.error, MemoryError | None):  # Any other may mean a wrong bound.
             threads.call(checkpoint.save)
         reason = None
@@ -103,6 +147,8 @@ class Planner:
             printer.print_line()
 
         statistics = added(self._statistics, before, -1)
+        statistics.work += work or 0
+        self._has_failed = threads.error is not None
         ran = [name for name in SOLVERS if statistics.solver_seconds.get(name)]
         result = incumbent.result(
             is_sound=threads.error is None,
@@ -119,8 +165,25 @@ class Planner:
             raise threads.error
         return result
 
-    def _take_starts(self) -> None:
-        incumbent, fixed, self._has_begun = self._incumbent, self._options.fixed, True
+    @property
+    def _was_called_off(self) -> bool:
+        return self.incumbent.is_stopped and self._statistics.moves < (self._options.iterations or math.inf)
+
+    def _take_starts(self, plan: Sequence[Event] | None) -> None:
+        """The first to come keeps its place in a tie."""
+        incumbent, hint, self.hint = self.incumbent, self.hint, None
+        if plan is not None and (events := mended(incumbent.problem, plan)) is not None:
+            incumbent.try_start(events)
+        if hint is not None:
+            with suppress(InputError):  # The problem may have nothing in common with the earlier one.
+                old = old_events(incumbent.problem, hint)
+                if old != plan and (events := mended(incumbent.problem, old)) is not None:
+                    incumbent.try_start(events)
+        if not self._has_begun:
+            self._take_given_starts()
+
+    def _take_given_starts(self) -> None:
+        incumbent, fixed, self._has_begun = self.incumbent, self._options.fixed, True
         if self._checkpoint:
             self._checkpoint.resume()
         if self._start is not None and not incumbent.adapt(self._start) and incumbent.cost is None:
@@ -136,11 +199,8 @@ class Planner:
 
     def _fall_back(self) -> None:
         """See that a solve which has had its time ends with a schedule, if the fallback has one."""
-        incumbent, solvers, fallback = self._incumbent, self._options.choice.solvers, self._portfolio.fallback
-        was_called_off = incumbent.is_stopped and self._statistics.moves < (
-            self._options.iterations or math.inf
-        )
-        if incumbent.cost is not None or incumbent.infeasible or MILP in solvers or was_called_off:
+        incumbent, solvers, fallback = self.incumbent, self._options.choice.solvers, self._portfolio.fallback
+        if incumbent.cost is not None or incumbent.infeasible or MILP in solvers or self._was_called_off:
             return
         if incumbent.time_limit > 0 and fallback.outlook() is not Outlook.DONE:
             fallback.run(should_stop=lambda: False)

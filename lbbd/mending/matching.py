@@ -10,8 +10,8 @@ from collections.abc import Container, Iterable
 from itertools import chain, pairwise, product
 from typing import NamedTuple
 
+from lbbd.mending.bounds import is_fixed
 from lbbd.model import Event, InputError, Problem, Train
-from lbbd.replanning.bounds import is_fixed
 from lbbd.structure import occupations
 
 _FOREIGN = "old_solution: not a schedule of this problem, or of one that it was made from"

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 
 import lbbd
+from lbbd.engine import Engine
 from lbbd.kernels.compilation import compile_kernels
-from lbbd.planner import Planner
 from lbbd.run.options import Options
 from tests.support.runs import PATIENCE
 
@@ -27,12 +27,12 @@ def test_calls_that_are_cut_short_come_to_the_optimum(method, threads):
     compile_kernels()
     problem = LINE if method != "milp" else lbbd.generate_line(3, 3)
     with closing(
-        Planner(problem, Options(method=method, threads=threads, observers=[AtEachNews()]))
-    ) as planner:
-        results = [planner.solve(PATIENCE)]
+        Engine(problem, Options(method=method, threads=threads, observers=[AtEachNews()]))
+    ) as engine:
+        results = [engine.solve(PATIENCE)]
         while results[-1].status != "optimal":
-            results.append(planner.solve(PATIENCE))
-        again = planner.solve(PATIENCE)
+            results.append(engine.solve(PATIENCE))
+        again = engine.solve(PATIENCE)
     assert len(results) > 1
     assert again.objective == results[-1].objective == lbbd.solve(problem).objective
     assert [each.bound for each in results] == sorted(each.bound for each in results)
@@ -41,8 +41,8 @@ def test_calls_that_are_cut_short_come_to_the_optimum(method, threads):
 
 
 def test_clause_learning_loses_no_work_by_a_stop():
-    with closing(Planner(LINE, Options(method="clauses", threads=1, observers=[AtEachNews()]))) as planner:
+    with closing(Engine(LINE, Options(method="clauses", threads=1, observers=[AtEachNews()]))) as engine:
         work = 0
-        while (result := planner.solve(PATIENCE)).status != "optimal":
+        while (result := engine.solve(PATIENCE)).status != "optimal":
             work += result.statistics.work
     assert work + result.statistics.work == lbbd.solve(LINE, method="clauses", threads=1).statistics.work

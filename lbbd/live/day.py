@@ -1,0 +1,115 @@
+"""A day as it unfolds: what is known, what has happened, and the plan that the trains follow."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lbbd.live.news import Blockage, Delay, News, after
+from lbbd.model import Event, InputError, Problem
+from lbbd.replanning.changes import changed_problem, frozen_train
+from lbbd.structure.closures import closures
+from lbbd.structure.occupations import joined, journeys, occupations
+from lbbd.structure.trains import earliest_starts
+
+
+class Moment(NamedTuple):
+    """All events before ``time`` have happened, and so have those of the plan up to a ``position``."""
+
+    time: float
+    position: int = -1
+
+
+class _Pending(NamedTuple):
+    """It is known at ``time``, or as soon as the event at ``place`` has happened."""
+
+    news: News
+    time: float
+    place: tuple[int, int] | None = None
+
+
+class Day:
+    """
+    Attributes
+    ----------
+    known
+        The problem with the news so far.
+    plan
+        The events of its trains, past and to come. Closures have none here.
+    """
+
+    def __init__(self, problem: Problem, news: Iterable[News]) -> None:
+        if not isinstance(news, Iterable):
+            raise InputError(f"delays: must be a list of lbbd.Delay and lbbd.Blockage, not {news!r}")
+        self.known, self.now = problem, 0
+        self.plan: Sequence[Event] = ()
+        self._pending = [_checked(problem, each, f"delays[{position}]") for position, each in enumerate(news)]
+        self._past: set[tuple[int, int]] = set()
+
+    @property
+    def end(self) -> int:
+        """When the plan's last train exits."""
+        return self.plan[-1].time if self.plan else 0
+
+    def follow(self, events: Iterable[Event]) -> None:
+        closed = closures(self.known)
+        self.plan = [event for event in events if event.train not in closed]
+
+    def next_news(self) -> Moment:
+        return min(self._moments(), default=Moment(math.inf))
+
+    def advance(self, moment: Moment) -> list[News]:
+        """Let the plan run until then, and return the news of that moment."""
+        self.now = int(moment.time)
+        happened = (each for k, each in enumerate(self.plan) if each.time < self.now or k <= moment.position)
+        self._past.update(event[1:] for event in happened)
+        is_due = [each <= moment for each in self._moments()]
+        heard = [each.news for each, due in zip(self._pending, is_due, strict=True) if due]
+        self._pending = [each for each, due in zip(self._pending, is_due, strict=True) if not due]
+        for news in heard:
+            self.known = after(self.known, self._once_clear(news) if isinstance(news, Blockage) else news)
+        return heard
+
+    def frozen(self) -> Problem:
+        """Return the problem that a dispatcher has now."""
+        known, closed = self.known, closures(self.known)
+        pasts = journeys(event for event in self.plan if event[1:] in self._past)
+        trains = (
+            train if index in closed else frozen_train(train, pasts.get(index, []), self.now)
+            for index, train in enumerate(known.trains)
+        )
+        return changed_problem(trains, known.objective, known.names)
+
+    def as_it_turned_out(self) -> Problem:
+        """Add the delays that nobody has heard of, since no route had their operations."""
+        problem = self.known
+        for each in self._pending:
+            problem = after(problem, each.news)
+        return problem
+
+    def _moments(self) -> list[Moment]:
+        moments = {event[1:]: Moment(event.time, position) for position, event in enumerate(self.plan)}
+        return [min(Moment(each.time), moments.get(each.place, Moment(math.inf))) for each in self._pending]  # type: ignore[arg-type]
+
+    def _once_clear(self, blockage: Blockage) -> Blockage:
+        stays = joined(occupations(self.known, self.plan, {blockage.resource})[blockage.resource])
+        frees = [stay.free for stay in stays if self.plan[stay.taken][1:] in self._past]
+        return replace(blockage, start=int(min(blockage.end, max([blockage.start, *frees]))))
+
+
+def _checked(problem: Problem, news: News, place: str) -> _Pending:
+    if not isinstance(news, News):
+        raise InputError(f"{place}: must be an lbbd.Delay or an lbbd.Blockage, not {news!r}")
+    try:
+        changed = after(problem, news)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    announced = math.inf if news.known is None else news.known
+    if not isinstance(news, Delay):
+        return _Pending(news, min(announced, news.start))
+    index = problem.train_index(news.train)
+    old, new = problem.trains[index], changed.trains[index]
+    # A late departure begins when the train could have left.
+    if starts := [start for a, start in earliest_starts(old).items() if old[a].start_lb != new[a].start_lb]:
+        return _Pending(news, min(announced, *starts))
+    return _Pending(news, announced, (index, news.operation or 0))

@@ -1,0 +1,37 @@
+"""What one schedule does differently from another."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from lbbd.model import Event, Problem
+from lbbd.model.constraints import Reading
+from lbbd.structure.occupations import journeys
+
+Route = tuple[int, ...]
+
+
+def routes_of(events: Sequence[Event]) -> dict[int, Route]:
+    return {train: tuple(each.operation for each in journey) for train, journey in journeys(events).items()}
+
+
+def reroutings(old: Sequence[Event], new: Sequence[Event]) -> Iterator[tuple[int, Route, Route]]:
+    """Yield each train of both that has another route, with its old route and its new one."""
+    before = routes_of(old)
+    for train, route in sorted(routes_of(new).items()):
+        if before.get(train, route) != route:
+            yield train, before[train], route
+
+
+def reorderings(old: Reading, new: Reading) -> Iterator[tuple[int, int, str]]:
+    """Yield each order of the new schedule of which the old one has the reverse."""
+    for resource, users in new.spans.items():
+        before = old.spans.get(resource, {})
+        shared = [train for train in users if train in before]
+        if shared != [train for train in before if train in users]:
+            for first, second in combinations(shared, 2):
+                if users[first][1] < users[second][0] and before[second][1] < before[first][0]:
+                    yield first, second, resource
+
+
+def differ(problem: Problem, old: Sequence[Event], new: Sequence[Event]) -> bool:
+    return any(reroutings(old, new)) or any(reorderings(Reading(problem, old), Reading(problem, new)))
