@@ -1,0 +1,101 @@
+"""``near=`` and `changes`, against exhaustive search."""
+
+import random
+
+import orjson
+import pytest
+
+import lbbd
+from lbbd.cli import main
+from tests.replanning.disturbances import SEEDS, resources, routes, single_track
+from tests.support.constraints import all_orders, has_order, small_case
+from tests.support.runs import ENDLESS, SMALL, one_at_a_time
+
+
+@pytest.mark.parametrize("method", ["auto", "benders"])
+def test_no_train_could_have_its_old_route_back_at_the_same_cost(method):
+    rerouted = spared = 0
+    for seed in range(SEEDS):
+        problem, every = small_case(seed)
+        plan, best = random.Random(seed).choice(every), every[0].objective_value
+        result = lbbd.solve(problem, near=plan, method=method, threads=1)
+        assert (result.status, lbbd.verify(problem, result)) == ("optimal", best), f"seed {seed}"
+        old, new = routes(plan), routes(result.solution)
+        optimal = [routes(each) for each in every if each.objective_value == best]
+        for train in (train for train in old if old[train] != new[train]):
+            rerouted += 1
+            assert new | {train: old[train]} not in optimal, f"seed {seed}"
+        plain = lbbd.solve(problem, method=method, threads=1)
+        spared += len(lbbd.changes(problem, plan, plain)) - len(lbbd.changes(problem, plan, result))
+    assert min(rerouted, spared) > 5
+
+
+def test_changes_are_the_other_routes_and_the_reversed_orders():
+    for seed in range(SEEDS):
+        problem, every = small_case(seed)
+        old, new = random.Random(seed).sample(every, 2)
+        frame = lbbd.changes(problem, old, new)
+        moved, turned = (frame[frame["kind"] == kind] for kind in ("route", "order"))
+        assert set(moved["train"]) == {
+            train for train, way in routes(new).items() if routes(old)[train] != way
+        }
+        assert sorted(zip(turned["train"], turned["other"], turned["resource"], strict=True)) == [
+            (a, b, resource)
+            for a, b, resource in sorted(all_orders(problem))
+            if has_order(problem, new.events, a, b, resource)
+            and has_order(problem, old.events, b, a, resource)
+        ]
+        assert frame["time"].is_monotonic_increasing
+
+
+def test_a_row_says_where_a_route_parts():
+    problem, plan = single_track()
+    new = lbbd.solve(problem, fixed=lbbd.Fixed(forbid=[("west", 3)], require=[("east", "west", "main")]))
+    row = lbbd.changes(problem, plan, new).query("kind == 'route'").iloc[0]
+    assert (row["name"], row["dropped"], row["added"]) == ("west", (3,), (2,))
+    assert (row["time"], 1, 2) in new.solution.events
+
+
+def test_orders_and_tracks_that_cost_nothing_stay():
+    line = lbbd.generate_line(5, 4, interval=200, seed=3)
+    problem = lbbd.Problem(line.trains, tuple(term for term in line.objective if term.train == 4))
+    plan = one_at_a_time(problem)
+    result = lbbd.solve(problem, near=plan, threads=1)
+    frame = lbbd.changes(problem, plan, result)
+    assert result.objective == lbbd.solve(problem).objective
+    assert set(frame.query("kind == 'order'")["train"]) == {4}
+
+
+def test_an_optimum_from_before_a_harmless_closure_stays():
+    plan = lbbd.solve(SMALL, method="benders")
+    problem = lbbd.close_resource(SMALL, resources(SMALL)[0], 10**6, 10**6 + 1)
+    assert lbbd.changes(problem, plan, lbbd.solve(problem, near=plan)).empty
+
+
+def test_an_unproven_solve_comes_near_too():
+    plan, options = one_at_a_time(ENDLESS), {"method": "search", "iterations": 100, "threads": 1}
+    plain = lbbd.solve(ENDLESS, initial=lbbd.repair(ENDLESS, plan), **options)
+    near = lbbd.solve(ENDLESS, near=plan, **options)
+    assert near.objective <= plain.objective
+    assert len(lbbd.changes(ENDLESS, plan, near)) < len(lbbd.changes(ENDLESS, plan, plain))
+
+
+def test_a_subproblem_sees_what_comes_of_it():
+    plan, seen = one_at_a_time(SMALL), []
+    assert lbbd.solve(SMALL, near=plan, subproblem=seen.append).solution == seen[-1]
+
+
+def test_a_plan_of_another_problem_is_refused():
+    with pytest.raises(lbbd.InputError, match=r"^near: "):
+        lbbd.solve(SMALL, near=single_track()[1])
+    with pytest.raises(lbbd.InputError, match=r"^near: "):
+        lbbd.solve(SMALL, near="plan.json")
+
+
+def test_the_command_takes_a_plan(tmp_path, capsys):
+    paths = [str(tmp_path / f"{name}.json") for name in ("problem", "plan", "new")]
+    lbbd.write_problem(SMALL, paths[0])
+    lbbd.write_solution(plan := one_at_a_time(SMALL), paths[1])
+    assert main(["solve", paths[0], "--near", paths[1], "-o", paths[2], "--threads", "1", "--json"]) == 0
+    assert orjson.loads(capsys.readouterr().out)["status"] == "optimal"
+    assert lbbd.read_solution(paths[2]) == lbbd.solve(SMALL, near=plan, threads=1).solution
