@@ -42,7 +42,7 @@ def short_waits(problem: lbbd.Problem) -> list[lbbd.Lag]:
 
 
 def connections(problem: lbbd.Problem) -> list[lbbd.Lag]:
-    """20 pairs of trains that would come to one track within 15 minutes. The first should let the other by."""
+    """20 pairs of trains that would reach one track within 15 minutes. The first is to let the other by."""
     visits, rng = defaultdict(list), random.Random(0)
     for number, train in enumerate(problem.trains):
         furthest = 0
