@@ -15,8 +15,12 @@ import lbbd.clauses.constraints.encoding as encoding
 from lbbd import Lag, NoGood
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.kernels.compilation import compile_kernels
+from lbbd.run.incumbent import Incumbent
+from lbbd.structure.constraints import Constraints
 from tests.clauses.running import feign_hardship, force_cubes, proof_of, set_values
+from tests.replanning.disturbances import resources
 from tests.support.constraints import all_orders, constrained_case, has_order, holds, small_case, total
+from tests.support.pooled_problems import pooled_problem
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 
 SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "100"))
@@ -183,15 +187,22 @@ def test_a_master_keeps_its_clauses_when_a_constraint_arrives():
 
 
 def test_a_constraint_ends_only_the_pool_that_it_names():
-    from lbbd.run.incumbent import Incumbent
-    from lbbd.structure.constraints import Constraints
+    problem = next(each for each in map(pooled_problem, range(500)) if len(pools_of(each)) > 1)
+    pools = pools_of(problem)
+    track = min(pools)
+    user = next(
+        (train, a)
+        for train, operations in enumerate(problem.trains)
+        for a, operation in enumerate(operations)
+        if track in dict(operation.resources)
+    )
+    assert pools_of(problem, NoGood(uses=[user])) == pools - {track}
 
-    trains = [[*range(len(train))] for train in SMALL.trains]
-    pools = ClauseSolver(Incumbent(SMALL))._master.pools
-    pooled = [a for a in trains[0] if pools.stand_in(0, a) != a]
-    constraints = Constraints(SMALL).extended([NoGood(uses=[(0, pooled[0])])], "")
-    pools = ClauseSolver(Incumbent(SMALL, constraints=constraints))._master.pools
-    assert [a for a in trains[0] if pools.stand_in(0, a) != a] == pooled[1:] != []
+
+def pools_of(problem, *constraints):
+    incumbent = Incumbent(problem, constraints=Constraints(problem).extended(constraints, ""))
+    pools = ClauseSolver(incumbent)._master.pools
+    return {pools.name(name) for name in resources(problem) if pools.capacity(name) > 1}
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

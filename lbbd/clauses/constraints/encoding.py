@@ -11,10 +11,10 @@ from lbbd.clauses.state.literals import lower_side, truth
 from lbbd.clauses.state.network import ranges
 from lbbd.clauses.state.rows import Atom, NoGood
 from lbbd.clauses.state.tables import AVOIDS, BEFORE, MISSED, NEVER, NONE, USES
-from lbbd.model import constraints as model
-from lbbd.model.constraints import Order, Place, account_of
-from lbbd.structure import restriction as fixed
+from lbbd.model.constraints import Lag, Order, Place, account_of
 from lbbd.structure.constraints import Constraints
+from lbbd.structure.restriction import Order as KeptOrder
+from lbbd.structure.restriction import Restriction
 
 
 class AtomRow(NamedTuple):
@@ -51,7 +51,7 @@ def impose(master: Master, constraints: Constraints) -> None:
         if constraint.price is not None:
             account = account_of(constraint, position)
             terms = master.accounts[account], constraint.price, constraints.payers[account]
-        if isinstance(constraint, model.NoGood):
+        if not isinstance(constraint, Lag):
             atoms = [*(uses(master, each) for each in constraint.uses), *avoids(master, constraint.avoids)]
             rows.append(NoGoodRow([*atoms, *(before(master, order) for order in constraint.orders)], *terms))
             continue
@@ -66,7 +66,7 @@ def impose(master: Master, constraints: Constraints) -> None:
     master.add_facts(facts)
 
 
-def restrict(master: Master, restriction: fixed.Restriction) -> None:
+def restrict(master: Master, restriction: Restriction) -> None:
     """Keep routes and orders from now on. Neither may concern a pool of tracks."""
     steps, index_of = master.state.steps.array, master.index_of
     off_route = [index_of[train][a] for train, each in restriction.forbidden.items() for a in each]
@@ -78,7 +78,7 @@ def restrict(master: Master, restriction: fixed.Restriction) -> None:
     keep_orders(master, restriction)
 
 
-def keep_orders(master: Master, restriction: fixed.Restriction) -> None:
+def keep_orders(master: Master, restriction: Restriction) -> None:
     """An order binds if both visits are made. Where the first is sure to be, its precedence is a fact."""
     pairs, sure = [], []
     for order in restriction.orders:
@@ -91,7 +91,7 @@ def keep_orders(master: Master, restriction: fixed.Restriction) -> None:
     master.add_facts([(side, truth(side)) for side in master.precedences(sure).tolist()])
 
 
-def visit_pairs(master: Master, order: fixed.Order) -> Iterable[tuple[int, int]]:
+def visit_pairs(master: Master, order: KeptOrder) -> Iterable[tuple[int, int]]:
     return product(
         master.visits.of(order.resource, *order.first), master.visits.of(order.resource, *order.second)
     )
