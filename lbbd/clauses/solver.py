@@ -148,7 +148,8 @@ class ClauseSolver:
         return self.work - before
 
     def replace(self, earlier: "ClauseSolver") -> None:
-        """Count its effort as this one's, and end its round."""
+        """Take its place in a solve: its effort, and the trains that the prices have left to it."""
+        self.unpriced.trains = earlier.unpriced.trains
         self._inherited.add(earlier.work, earlier.failures, earlier.decisions)
         earlier.rounds.abandon()
 
@@ -238,7 +239,6 @@ class ClauseSolver:
         changed = {train for train, (was, now) in enumerate(trains) if was != now}
         trees = inherit_trees(self._forest, earlier._master, list(earlier._trees.values()), changed)
         self._trees = dict(zip(self._trees, trees, strict=True))
-        self.unpriced.trains = earlier.unpriced.trains
         for tree in trees:
             tree.add_up()
         self._inherited.add(0, -self._master.state.failures, 0)  # which it has only for the ages of clauses

@@ -43,7 +43,8 @@ class Planner:
         for name in _FOR_ONE_SOLVE:
             if options.get(name) is not None:
                 raise InputError(f"{name}: it speaks of one problem, so it is for `solve`, and not a planner")
-        self._options = Options(**options | {"groups": without_iterators(options.get("groups"))})
+        options["groups"] = without_iterators(options.get("groups"))  # Each problem reads them.
+        self._options = Options(**options)
         self._problem = validate(problem)
         self._engine = Engine(self._problem, self._options, is_lasting=True)
         self._options.give_notices()

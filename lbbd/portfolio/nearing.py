@@ -14,7 +14,7 @@ import numpy as np
 
 from lbbd.clauses.groups.keeping import handovers, keeping
 from lbbd.clauses.solver import ClauseSolver
-from lbbd.clauses.state.tables import FOUND, UNFINISHED
+from lbbd.clauses.state.tables import FOUND, NONE, UNFINISHED
 from lbbd.mending.bounds import next_operations
 from lbbd.model import Event
 from lbbd.model.constraints import Reading
@@ -145,9 +145,12 @@ class Nearing:
     def _find(
         self, routes: Mapping[int, Route], pairs: np.ndarray, cap: int, work: float
     ) -> list[Event] | None:
-        index_of = self._master.index_of
-        used = [index_of[train][a] for train, route in routes.items() for a in route]
-        master = keeping(self._master, used, pairs, sorted(set(range(len(self._master.nodes))) - set(used)))
+        index_of, steps = self._master.index_of, self._master.state.steps.array
+        used = np.array([index_of[train][a] for train, route in routes.items() for a in route], int)
+        following = np.full(len(self._master.nodes), NONE)
+        following[used[:-1]] = used[1:]
+        avoided = steps["variable"][following[steps["origin"]] != steps["destination"]]
+        master = keeping(self._master, used.tolist(), pairs, avoided.tolist())
         began_at, outcome = master.state.work, UNFINISHED
         while outcome == UNFINISHED and master.state.work - began_at < work:
             heed(self._should_stop)

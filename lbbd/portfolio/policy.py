@@ -201,7 +201,8 @@ class Policy:
             return 0.0
         if not provers:
             return 1.0
-        if is_alone and state.cost is None and state.effort.get(SEARCH, 0) < values.first_schedule:
+        can_help = state.cost is None and not state.is_constrained
+        if is_alone and can_help and state.effort.get(SEARCH, 0) < values.first_schedule:
             return 1.0
         column = 0 if is_alone else 1
         if state.cost is None:

@@ -7,9 +7,10 @@ import pytest
 
 import lbbd
 from lbbd.cli import main
+from lbbd.structure.closures import closures
 from tests.replanning.disturbances import SEEDS, resources, routes, single_track
 from tests.support.constraints import all_orders, has_order, small_case
-from tests.support.runs import ENDLESS, SMALL, one_at_a_time
+from tests.support.runs import SMALL, one_at_a_time
 
 
 @pytest.mark.parametrize("method", ["auto", "benders"])
@@ -42,7 +43,8 @@ def test_changes_are_the_other_routes_and_the_reversed_orders():
         assert sorted(zip(turned["train"], turned["other"], turned["resource"], strict=True)) == [
             (a, b, resource)
             for a, b, resource in sorted(all_orders(problem))
-            if has_order(problem, new.events, a, b, resource)
+            if closures(problem).keys().isdisjoint((a, b))
+            and has_order(problem, new.events, a, b, resource)
             and has_order(problem, old.events, b, a, resource)
         ]
         assert frame["time"].is_monotonic_increasing
@@ -56,28 +58,21 @@ def test_a_row_says_where_a_route_parts():
     assert (row["time"], 1, 2) in new.solution.events
 
 
-def test_orders_and_tracks_that_cost_nothing_stay():
+@pytest.mark.parametrize("options", [{}, {"method": "search", "iterations": 100}], ids=["proven", "unproven"])
+def test_orders_that_cost_nothing_stay(options):
     line = lbbd.generate_line(5, 4, interval=200, seed=3)
-    problem = lbbd.Problem(line.trains, tuple(term for term in line.objective if term.train == 4))
-    plan = one_at_a_time(problem)
-    result = lbbd.solve(problem, near=plan, threads=1)
-    frame = lbbd.changes(problem, plan, result)
-    assert result.objective == lbbd.solve(problem).objective
-    assert set(frame.query("kind == 'order'")["train"]) == {4}
+    problem = lbbd.Problem(line.trains, tuple(term for term in line.objective if term.train == 2))
+    plan, quick = one_at_a_time(problem), lbbd.solve(problem, initial=lbbd.solve(line))
+    result = lbbd.solve(problem, near=plan, initial=quick, threads=1, **options)
+    assert result.objective == quick.objective
+    before, after = (lbbd.changes(problem, plan, each).query("kind == 'order'") for each in (quick, result))
+    assert set(after["train"]) == {2} != set(before["train"])
 
 
 def test_an_optimum_from_before_a_harmless_closure_stays():
     plan = lbbd.solve(SMALL, method="benders")
     problem = lbbd.close_resource(SMALL, resources(SMALL)[0], 10**6, 10**6 + 1)
     assert lbbd.changes(problem, plan, lbbd.solve(problem, near=plan)).empty
-
-
-def test_an_unproven_solve_comes_near_too():
-    plan, options = one_at_a_time(ENDLESS), {"method": "search", "iterations": 100, "threads": 1}
-    plain = lbbd.solve(ENDLESS, initial=lbbd.repair(ENDLESS, plan), **options)
-    near = lbbd.solve(ENDLESS, near=plan, **options)
-    assert near.objective <= plain.objective
-    assert len(lbbd.changes(ENDLESS, plan, near)) < len(lbbd.changes(ENDLESS, plan, plain))
 
 
 def test_a_subproblem_sees_what_comes_of_it():

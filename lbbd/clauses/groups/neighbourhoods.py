@@ -8,6 +8,7 @@ of the master, whose facts are guesses, so nothing here proves anything.
 import random
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class NeighbourhoodSearch:
             self._around_trains: min(1, TUNING.first_free_trains / len(self._trains)),
             self._around_a_time: TUNING.first_free_events,
         }
+        spans = map(self.constraints.trains_of, range(len(self.constraints)))
+        self._tied = sorted({pair for trains in spans for pair in pairwise(sorted(trains))})
         self._work_for_mending = TUNING.work_per_fresh_start
         self._steps = self._run()
 
@@ -76,7 +79,7 @@ class NeighbourhoodSearch:
             best = _Schedule(
                 plans.plan_of(self._trains), plans.cost or 0, [plans.cost_of([each]) for each in self._trains]
             )
-            if len(best.plan) and best.cost != seen:
+            if len(best.plan) and (best.cost != seen or self.constraints):  # The search cannot go on from it.
                 seen = best.cost
                 yield from self._descend(best)
             is_partly_new = len(best.plan) and len(self._fresh_costs) % 2
@@ -137,10 +140,11 @@ class NeighbourhoodSearch:
         return best, outcome not in (FOUND, UNFINISHED)
 
     def _around_trains(self, schedule: _Schedule, share: float) -> Master:
-        """Free a train that pays, and then trains that the free ones wait for or hold up."""
+        """Free a train that pays, and then trains that the free ones wait for, hold up, or are tied to."""
         s, plan = self._master.state, schedule.plan
         first, second, is_tight = handovers(self._master, plan, np.ones(len(plan), bool))
         pairs = s.visits.array["train"][np.array([first, second])[:, is_tight]].T.tolist()
+        pairs += self._tied
         free: set[int] = set()
         size = max(2, int(share * len(self._trains) + self._random.random()))
         for _ in range(min(size, len(self._trains))):
