@@ -23,6 +23,7 @@ from lbbd.run.solvers import CLAUSES, FALLBACK, MILP, SEARCH, SOLVERS
 from lbbd.run.strategy import Strategy
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
+from lbbd.structure.differences import differ
 from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
@@ -98,8 +99,11 @@ class Engine:
     def latest_schedule(self) -> Solution | None:
         return self.incumbent.solution or self.incumbent.near_miss or self._start or self.hint
 
-    def inherit(self, earlier: "Engine") -> None:
-        """Take all that is known of a problem that was no stricter. After an error, that is no proof."""
+    def inherit(self, earlier: "Engine", is_alive: bool) -> None:
+        """Take all that is known of a problem that was no stricter. After an error, that is no proof.
+
+        An engine that ``is_alive`` may solve again.
+        """
         incumbent, old = self.incumbent, earlier.incumbent
         self.hint = earlier.latest_schedule
         incumbent.constrain(
@@ -109,7 +113,7 @@ class Engine:
             incumbent.raise_bound(old.bound, old.bound_source)
             if old.infeasible:
                 incumbent.prove_infeasible(old.culprits, old.bound_source)
-            self._portfolio.clauses.inherit(earlier._portfolio.clauses)
+            self._portfolio.clauses.inherit(earlier._portfolio.clauses, is_alive)
 
     def solve(
         self, time_limit: float, started: float | None = None, near: SolutionOrResult | None = None
@@ -177,7 +181,8 @@ class Engine:
         if hint is not None:
             with suppress(InputError):  # The problem may have nothing in common with the earlier one.
                 old = old_events(incumbent.problem, hint)
-                if old != plan and (events := mended(incumbent.problem, old)) is not None:
+                is_new = plan is None or differ(incumbent.problem, plan, old)
+                if is_new and (events := mended(incumbent.problem, old)) is not None:
                     incumbent.try_start(events)
         if not self._has_begun:
             self._take_given_starts()

@@ -98,17 +98,17 @@ class Planner:
     def copy(self) -> "Planner":
         """Return a planner that knows what this one does. Neither is changed by what the other does next."""
         twin = copy.copy(self)
-        twin._engine = self._next_engine(self._problem)
+        twin._engine = self._next_engine(self._problem, is_a_copy=True)
         return twin
 
-    def _next_engine(self, problem: Problem) -> Engine:
+    def _next_engine(self, problem: Problem, is_a_copy: bool = False) -> Engine:
         old, options = self._engine, replace(self._options, initial=None)
         new = Engine(problem, options, is_lasting=True)
         if cause := _why_afresh(old, new):
             logging.getLogger("lbbd").warning("the planner starts afresh, as %s", cause)
             new.hint = old.latest_schedule
         else:
-            new.inherit(old)
+            new.inherit(old, is_alive=is_a_copy)
         return new
 
 

@@ -137,7 +137,7 @@ class Portfolio:
             from lbbd.portfolio.nearing import Nearing
 
             with suppress(Stopped):
-                return Nearing(incumbent, plan, self._strategy, self.clauses.solver, is_over).run()
+                return Nearing(incumbent, plan, self._strategy, self.clauses.latest, is_over).run()
         cause = kernels.failure or "the solve ended first"
         logging.getLogger("lbbd").warning("near: the schedule may change more than it must, as %s", cause)
         return 0

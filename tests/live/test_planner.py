@@ -162,7 +162,7 @@ def test_a_looser_problem_starts_afresh_and_says_where(caplog):
     planner = lbbd.Planner(lbbd.delay_train(SMALL, 2, 600))
     planner.solve()
     planner.update(SMALL)
-    assert caplog.messages == ["the planner starts afresh, as train 2 may come earlier to operation 1"]
+    assert caplog.messages == ["the planner starts afresh, as train local 2 may come earlier to operation 1"]
     assert planner.solve().objective == SMALL_OPTIMUM
     planner.update(other := lbbd.read_problem("instances/head_on.json"))
     assert planner.solve().objective == lbbd.solve(other).objective

@@ -14,6 +14,7 @@ from lbbd.run.result import Statistics
 from lbbd.run.solvers import CLAUSES, SOLVERS
 from lbbd.run.strategy import Strategy
 from lbbd.run.tasks import Task, TaskState
+from lbbd.structure.stopping import ShouldStop, never
 
 if TYPE_CHECKING:
     from lbbd.clauses.cubes.round import Round
@@ -47,13 +48,14 @@ class ClauseLearning(SubSolver):
         self.is_closed, self.is_expendable = False, certificate is None
         self._incumbent, self._statistics, self._strategy = incumbent, statistics, strategy
         self._task_shares, self._certificate, self._checkpoint = task_shares, certificate, checkpoint
+        self._bequest: ClauseSolver | None = None
         self._made_at = 0
         self._is_between_steps = False  # A step that raises may leave the master half changed.
 
     def step(self, state: SolveState) -> float:
         self._is_between_steps = False
         if self.solver is None or self._is_outdated(self.solver):
-            self.solver = self._new_solver()
+            self.solver, self._bequest = self._new_solver(self._incumbent.should_stop), None
             self._made_at = self.solver.work
         solver = self.solver
         work = solver.step(self._task_shares(state, solver.task_state()))
@@ -63,12 +65,16 @@ class ClauseLearning(SubSolver):
         self._count(solver)
         return work / WORK_PER_SECOND
 
-    def inherit(self, earlier: "ClauseLearning") -> None:
-        """Start from the master of a problem that was no stricter. That one can go on, too."""
-        if earlier.solver is not None and not earlier.is_closed:
-            from lbbd.clauses.solver import ClauseSolver
+    @property
+    def latest(self) -> "ClauseSolver | None":
+        """The master that knows most of this problem."""
+        return self.solver or self._bequest
 
-            self.solver = ClauseSolver(self._incumbent, self._strategy, earlier=earlier.solver)
+    def inherit(self, earlier: "ClauseLearning", is_alive: bool) -> None:
+        """Start from the master of a problem that was no stricter. Unless that ``is_alive``, it can wait."""
+        self._bequest = None if earlier.is_closed else earlier.latest
+        if self._bequest is not None and is_alive:
+            self.solver, self._bequest = self._new_solver(never), None
 
     def suspend(self) -> None:
         if self.solver is not None:
@@ -100,10 +106,10 @@ class ClauseLearning(SubSolver):
         operations = sum(map(len, self._incumbent.problem.trains))
         return solver.has_finished or solver.work - self._made_at >= _WORK_TO_MAKE_A_MASTER * operations
 
-    def _new_solver(self) -> "ClauseSolver":
+    def _new_solver(self, should_stop: ShouldStop) -> "ClauseSolver":
         from lbbd.clauses.solver import ClauseSolver
 
-        new = partial(ClauseSolver, self._incumbent, self._strategy, should_stop=self._incumbent.should_stop)
+        new = partial(ClauseSolver, self._incumbent, self._strategy, should_stop=should_stop)
         if (checkpoint := self._checkpoint) and checkpoint.snapshot:
             try:
                 return new(snapshot=checkpoint.snapshot)
@@ -114,7 +120,7 @@ class ClauseLearning(SubSolver):
             solver.replace(self.solver)
             return solver
         write, spool = (file.write, file.spool) if (file := self._certificate) else (None, None)
-        return new(write=write, spool=spool)
+        return new(write=write, spool=spool, earlier=self._bequest)
 
     def _count(self, solver: "ClauseSolver") -> None:
         counts = self._statistics
