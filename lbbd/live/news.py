@@ -3,13 +3,13 @@
 import random
 from dataclasses import dataclass
 
-from lbbd.mending.bounds import fixed_part
 from lbbd.model import InputError, Problem, Train, validate
 from lbbd.model.fields import natural
 from lbbd.model.limits import MAX_NUMBER
 from lbbd.replanning.changes import delay_train
 from lbbd.replanning.closures import close_resource
 from lbbd.run.options import checked_integer, checked_number
+from lbbd.structure.bounds import fixed_part
 from lbbd.structure.closures import closures
 from lbbd.structure.trains import TrainGraph
 

@@ -7,8 +7,8 @@ no higher cost. The test goes operation by operation, so it may miss such a pair
 import math
 from collections import Counter
 
-from lbbd.mending.bounds import is_possible
 from lbbd.model import Operation, Problem, Train
+from lbbd.structure.bounds import is_possible
 
 
 def loosening(old: Problem, new: Problem) -> str | None:

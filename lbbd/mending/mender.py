@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from lbbd.mending.bounds import departure, is_possible, next_operations
 from lbbd.mending.insertion import Gaps
 from lbbd.mending.matching import match_journeys
 from lbbd.mending.replay import Timing, clashing_trains, replay, with_closures
 from lbbd.model import Event, InputError, Problem, Solution, Train, Violation, verify
 from lbbd.model.collector import without_collections
 from lbbd.model.documents import plain_events
+from lbbd.structure.bounds import departure, is_possible, next_operations
 from lbbd.structure.closures import closures
 from lbbd.structure.differences import Route, routes_of
 from lbbd.structure.occupations import OrderClash

@@ -19,11 +19,11 @@ from lbbd.clauses.groups.keeping import handovers, keeping
 from lbbd.clauses.master import Master
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.clauses.state.tables import FOUND, NONE, UNFINISHED
-from lbbd.mending.bounds import next_operations
 from lbbd.model import Event
 from lbbd.model.constraints import Reading
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
+from lbbd.structure.bounds import next_operations
 from lbbd.structure.differences import Route, routes_of
 from lbbd.structure.stopping import ShouldStop, heed
 

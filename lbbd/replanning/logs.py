@@ -8,10 +8,10 @@ the events of one instant came first.
 from collections.abc import Iterator
 from itertools import groupby
 
-from lbbd.mending.bounds import fixed_part
 from lbbd.model import Event, InputError, Problem, Solution, Train, Violation
 from lbbd.model.documents import plain_events
 from lbbd.model.verify import verify_so_far
+from lbbd.structure.bounds import fixed_part
 from lbbd.structure.occupations import Holders, journeys
 
 

@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Mapping, Sequence
 
-from lbbd.mending.bounds import impossible
 from lbbd.mending.mender import mended, old_events
 from lbbd.model import Event, Problem, Solution, validate, verify
 from lbbd.model.solution import SolutionOrResult, solution_of
@@ -14,6 +13,7 @@ from lbbd.run.observers import Observer
 from lbbd.run.options import checked_time_limit
 from lbbd.run.result import Result, Status
 from lbbd.solve import solve
+from lbbd.structure.bounds import impossible
 from lbbd.structure.closures import closures
 from lbbd.structure.differences import Route, routes_of
 

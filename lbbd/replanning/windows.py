@@ -8,10 +8,10 @@ however far beyond the window that is. A plan that stopped at the edge could lea
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from lbbd.mending.bounds import departure
 from lbbd.mending.insertion import Gaps
 from lbbd.model import Event, Operation, Problem, Solution, Train
 from lbbd.replanning.changes import changed_problem, frozen_train
+from lbbd.structure.bounds import departure
 from lbbd.structure.occupations import journeys, occupations
 from lbbd.structure.stopping import ShouldStop
 
