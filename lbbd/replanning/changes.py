@@ -9,8 +9,8 @@ from lbbd.model import Component, Event, InputError, Operation, Problem, Train, 
 from lbbd.model.fields import each, mismatch, natural, show, suggest, without_iterators
 from lbbd.model.parsing import trusted_problem
 from lbbd.model.solution import SolutionOrResult, solution_of
-from lbbd.replanning.bounds import fixed_part, impossible, next_operations
 from lbbd.replanning.logs import past_of
+from lbbd.structure.bounds import fixed_part, impossible, next_operations
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import earliest_starts

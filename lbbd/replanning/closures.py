@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from lbbd.model import InputError, Problem, validate
 from lbbd.model.fields import natural, show, suggest, text
-from lbbd.replanning.bounds import fixed_part, next_operations
 from lbbd.replanning.changes import changed_problem
+from lbbd.structure.bounds import fixed_part, next_operations
 from lbbd.structure.closures import Closure, closures
 
 

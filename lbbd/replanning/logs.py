@@ -11,7 +11,7 @@ from itertools import groupby
 from lbbd.model import Event, InputError, Problem, Solution, Train, Violation
 from lbbd.model.documents import plain_events
 from lbbd.model.verify import verify_so_far
-from lbbd.replanning.bounds import fixed_part
+from lbbd.structure.bounds import fixed_part
 from lbbd.structure.occupations import Holders, journeys
 
 

@@ -11,8 +11,8 @@ from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 from lbbd.model import Event, InputError, Problem, Train
-from lbbd.replanning.bounds import is_fixed
 from lbbd.structure import occupations
+from lbbd.structure.bounds import is_fixed
 
 _FOREIGN = "old_solution: not a schedule of this problem, or of one that it was made from"
 _STEPS_OF_A_STRANGER = 3  # a delay makes one step of the old journey too fast

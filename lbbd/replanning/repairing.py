@@ -11,7 +11,6 @@ from lbbd.model import Event, Problem, Solution, Train, Violation, validate, ver
 from lbbd.model.collector import without_collections
 from lbbd.model.documents import plain_events
 from lbbd.model.solution import SolutionOrResult, solution_of
-from lbbd.replanning.bounds import departure, impossible, is_possible, next_operations
 from lbbd.replanning.changes import changed_problem
 from lbbd.replanning.insertion import Gaps
 from lbbd.replanning.matching import match_journeys
@@ -21,6 +20,7 @@ from lbbd.run.observers import Observer
 from lbbd.run.options import checked_time_limit
 from lbbd.run.result import Result, Status
 from lbbd.solve import solve
+from lbbd.structure.bounds import departure, impossible, is_possible, next_operations
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import OrderClash
 

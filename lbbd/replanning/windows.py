@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from lbbd.model import Event, Operation, Problem, Solution, Train
-from lbbd.replanning.bounds import departure
 from lbbd.replanning.changes import changed_problem, frozen_train
 from lbbd.replanning.insertion import Gaps
+from lbbd.structure.bounds import departure
 from lbbd.structure.occupations import journeys, occupations
 from lbbd.structure.stopping import ShouldStop
 

@@ -7,10 +7,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from lbbd.model import Event, InputError, Operation, Problem, Solution, Train
+from lbbd.model import Event, InputError, Problem, Solution, Train
 from lbbd.model.documents import plain_events
 from lbbd.model.fields import natural, show, without_iterators
 from lbbd.model.solution import solution_of
+from lbbd.structure.bounds import impossible
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import TrainGraph
 
@@ -122,7 +123,7 @@ class Restriction:
         trains = list(self._problem.trains)
         for train, forbidden in self.forbidden.items():
             operations = [
-                _impossible(each) if a in forbidden else each for a, each in enumerate(trains[train])
+                impossible(each) if a in forbidden else each for a, each in enumerate(trains[train])
             ]
             for a, shortcut in self.shortcuts(train):
                 successors = tuple(b for b in operations[a].successors if b != shortcut)
@@ -237,10 +238,6 @@ def _on_a_route_with(train: Train, operations: Collection[int]) -> set[int]:
         if not before.isdisjoint(train[a].successors):
             before.add(a)
     return before | after
-
-
-def _impossible(operation: Operation) -> Operation:
-    return replace(operation, start_lb=max(1, operation.start_lb), start_ub=0)
 
 
 def _each(name: str, items: Iterable[Any] | None, read: Callable[[Any], Any]) -> Iterator[Any]:
