@@ -1,5 +1,6 @@
 """How a package offers what lies elsewhere: names that load on use, and modules under their old paths."""
 
+import copyreg
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
@@ -16,6 +17,9 @@ def loaded_on_use(package: str, file: str) -> tuple[Callable[[str], Any], Callab
     The package's own modules load on use too, but are not listed.
     """
     public, listing, names = lazy_loader.attach_stub(package, file)
+    # It may give the package a class of its own, with which no function that uses it could go to a process.
+    if (kind := type(sys.modules[package])) is not ModuleType:
+        copyreg.pickle(kind, lambda module: (import_module, (module.__name__,)))
 
     def attribute(name: str) -> Any:
         is_private = name.startswith("_") or not name.isidentifier()

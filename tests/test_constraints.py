@@ -20,7 +20,6 @@ from lbbd.structure.constraints import Constraints
 from tests.clauses.running import feign_hardship, force_cubes, proof_of, set_values
 from tests.replanning.disturbances import resources
 from tests.support.constraints import all_orders, constrained_case, has_order, holds, small_case, total
-from tests.support.pooled_problems import pooled_problem
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 
 SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "100"))
@@ -187,7 +186,12 @@ def test_a_master_keeps_its_clauses_when_a_constraint_arrives():
 
 
 def test_a_constraint_ends_only_the_pool_that_it_names():
-    problem = next(each for each in map(pooled_problem, range(500)) if len(pools_of(each)) > 1)
+    builder = lbbd.Builder()
+    for name in "abc":
+        train = builder.train(name)
+        for tracks in (["A1", "A2"], ["line"], ["B1", "B2"]):
+            train.section(dict.fromkeys(tracks, 10))
+    problem = builder.build()
     pools = pools_of(problem)
     track = min(pools)
     user = next(
@@ -196,7 +200,7 @@ def test_a_constraint_ends_only_the_pool_that_it_names():
         for a, operation in enumerate(operations)
         if track in dict(operation.resources)
     )
-    assert pools_of(problem, NoGood(uses=[user])) == pools - {track}
+    assert pools_of(problem, NoGood(uses=[user])) == pools - {track} != set()
 
 
 def pools_of(problem, *constraints):

@@ -3,12 +3,14 @@
 import ast
 import graphlib
 import numbers
+import pickle
 import subprocess
 import sys
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
+import cloudpickle
 import pytest
 
 import lbbd
@@ -253,3 +255,7 @@ def test_solve_is_the_function_although_its_module_was_imported_first():
 def test_importing_the_package_is_enough_to_reach_its_modules():
     script = "import lbbd; print(lbbd.io.read_problem is lbbd.read_problem, lbbd.result is lbbd.run.result)"
     assert output_of(script) == "True True\n"
+
+
+def test_a_function_that_uses_the_package_can_go_to_another_process():
+    assert pickle.loads(cloudpickle.dumps(lambda: lbbd))() is lbbd

@@ -204,7 +204,8 @@ class Master:
         s.work += _WORK_PER_CALL
         self.is_refuted = outcome == INFEASIBLE
         self._make_room()
-        if outcome in (UNFINISHED, REFUTED) and self._is_time_for_queues(cost):
+        has_core = outcome == REFUTED and s.assumptions.length  # in ``learned``, which a fact would overwrite
+        if outcome in (UNFINISHED, REFUTED) and not has_core and self._is_time_for_queues(cost):
             self._queued_costs |= {cost}
             longer = max(_WORK_BEFORE_QUEUES, _QUEUE_BACK_OFF * self._queue_pause)
             self._queue_pause = 0 if self.bound_as_queue(cost) else longer

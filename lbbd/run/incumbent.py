@@ -210,7 +210,7 @@ class Incumbent:
         with self._lock:
             return None if self.solution is None else self.constraints.costs_by_train(self.solution)
 
-    def raise_bound(self, bound: int, source: str | None) -> None:
+    def raise_bound(self, bound: int, source: str | None = None) -> None:
         """Record a solver's proof that no schedule costs less than ``bound``."""
         with self._lock:
             if bound > self.bound and not self.infeasible:  # whose source must stay

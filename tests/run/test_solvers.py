@@ -10,7 +10,16 @@ from lbbd.run.options import Options
 from lbbd.run.solvers import READERS, checked_method
 from tests.support.runs import SMALL
 
-READ_BY_EVERY_SOLVE = {"problem", "time_limit", "threads", "method", "initial", "progress", "checkpoint"}
+READ_BY_EVERY_SOLVE = {
+    "problem",
+    "time_limit",
+    "threads",
+    "method",
+    "initial",
+    "progress",
+    "checkpoint",
+    "near",
+}
 
 
 def observer(hook):

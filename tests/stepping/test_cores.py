@@ -62,7 +62,7 @@ def test_cores_are_true_and_minimal():
     sizes = Counter()
     for seed in range(SEEDS):
         with pytest.MonkeyPatch.context() as patch:
-            if seed % 4 == 0:
+            if seed % 2 == 0:
                 feign_hardship(patch, seed)
             sizes[check(seed)] += 1
     assert sizes.keys() >= {None, 0, 1, 2}

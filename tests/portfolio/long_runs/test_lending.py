@@ -76,14 +76,14 @@ def claim(result):
 
 def on_each_cube(monkeypatch, act):
     """Call ``act`` with the worker's address before a cube is sent to it."""
-    start = lending.Lender._task
+    start = lending.Lending._task
 
     def watched(lender, worker, function, *arguments):
         if getattr(function, "func", None) is lending.work_on_cube:
             act(worker)
         return start(lender, worker, function, *arguments)
 
-    monkeypatch.setattr(lending.Lender, "_task", watched)
+    monkeypatch.setattr(lending.Lending, "_task", watched)
 
 
 def test_random_problems_agree_with_exhaustive_search(tmp_path, is_idle, reports, notices, monkeypatch):
