@@ -111,6 +111,8 @@ class Tuning:
     # Neighbourhoods
     work_per_move: int = 400_000
     """The work for one neighbourhood. Their size adapts to it, and many small ones beat a few large ones."""
+    operations_per_scale: int = 500
+    """Constraints bring neighbourhoods to large problems. There each so many operations add as much work."""
     first_free_trains: int = 4
     """A neighbourhood of trains starts with so many, which is cheap on any problem."""
     first_free_events: float = 0.15

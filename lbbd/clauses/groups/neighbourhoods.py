@@ -51,7 +51,9 @@ class NeighbourhoodSearch:
         }
         spans = map(self.constraints.trains_of, range(len(self.constraints)))
         self._tied = sorted({pair for trains in spans for pair in pairwise(sorted(trains))})
-        self._work_for_mending = TUNING.work_per_fresh_start
+        scale = max(1, len(master.nodes) // TUNING.operations_per_scale) if self.constraints else 1
+        self._work_per_move = scale * TUNING.work_per_move
+        self._work_per_start = self._work_for_mending = scale * TUNING.work_per_fresh_start
         self._steps = self._run()
 
     @property
@@ -79,13 +81,13 @@ class NeighbourhoodSearch:
             best = _Schedule(
                 plans.plan_of(self._trains), plans.cost or 0, [plans.cost_of([each]) for each in self._trains]
             )
-            if len(best.plan) and (best.cost != seen or self.constraints):  # The search cannot go on from it.
+            if len(best.plan) and best.cost != seen:
                 seen = best.cost
                 yield from self._descend(best)
             is_partly_new = len(best.plan) and len(self._fresh_costs) % 2
             master = self._around_trains(best, TUNING.shaken) if is_partly_new else self._master.copy()
             master.state.trains.array["priority"] = [self._random.randrange(3) for _ in self._trains]
-            start, _ = yield from self._solve(master, master.most(self._total), TUNING.work_per_fresh_start)
+            start, _ = yield from self._solve(master, master.most(self._total), self._work_per_start)
             end = start and (yield from self._descend(start))
             self._fresh_costs.append(end.cost if end else master.most(self._total))
 
@@ -109,7 +111,7 @@ class NeighbourhoodSearch:
         while idle < self._patience(schedule):
             around, size = self._random.choice(list(self._sizes.items()))
             found, is_exact = yield from self._solve(
-                around(schedule, size), schedule.cost, TUNING.work_per_move
+                around(schedule, size), schedule.cost, self._work_per_move
             )
             idle = 0 if found and found.cost < schedule.cost else idle + 1
             schedule = found or schedule
