@@ -29,8 +29,9 @@ def disturbances(problem: lbbd.Problem, plan: lbbd.Solution) -> Iterator[tuple[s
         journey = [event for event in plan.events[:-1] if event.train == train][:-1]
         if len(journey) < 2:  # a closure
             continue
-        if not problem.trains[train][0].resources:  # Otherwise it appears later, which is not stricter.
-            yield "delay", lbbd.delay_train(problem, train, 600)
+        late = lbbd.delay_train(problem, train, 600)
+        if late.trains[train][0].start_ub == problem.trains[train][0].start_ub:  # or it is not stricter
+            yield "delay", late
         now, _, operation = journey[len(journey) // 2]
         if count < 3:
             yield "freeze", lbbd.delay_train(lbbd.freeze(problem, plan, now), train, 600)

@@ -89,6 +89,11 @@ def test_both_masters_agree_with_exhaustive_search(seeds):
             check(seed, **SOLVERS[backend], settings=milp)
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_tiny_cost_beside_a_huge_one_does_not_make_the_master_infeasible(solver):
+    assert check(8816, **SOLVERS[solver]).objective == 870_600_000_072_379
+
+
 @pytest.mark.parametrize("hardship", [feign_hardship, force_cubes])
 def test_so_does_clause_learning_on_the_paths_of_hard_problems(hardship):
     for seed in range(min(SEEDS, 2000)):

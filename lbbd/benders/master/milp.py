@@ -189,13 +189,20 @@ class Master:
             # The subtotals go too. They only ever make a cut stronger.
             binaries = {each: weight for each, weight in terms.items() if each not in columns.subtotals}
             terms, lower = _weaken(binaries, lower, scale.largest_coefficient)
+        if costs:  # Leaving out a negative term weakens a row. So does taking a binary's for granted.
+            tiny = {each: weight for each, weight in terms.items() if abs(weight) < scale.least_coefficient}
+            tiny = {each: w for each, w in tiny.items() if w < 0 or each not in columns.subtotals}
+            terms = {each: weight for each, weight in terms.items() if each not in tiny}
+            lower -= sum(weight for weight in tiny.values() if weight > 0)
         scaled = {**costs, **{each: weight / unit for each, weight in terms.items()}}
         return Row({columns.of[each]: weight for each, weight in scaled.items()}, lower / unit)
 
     def _note(self, estimate: Estimate, gain: int, literals: list[Literal], subtotal: int | None) -> None:
         """Hand an optimality cut's `Implication` to the mixing cuts, in the program's columns and units."""
         terms, failing = linear_form((~literal, -1) for literal in literals)
-        if all(variable in self.columns.of for variable in terms):
+        least = self.scale.least_coefficient
+        subtotal = subtotal if estimate.component.coeff >= least else None
+        if gain >= least and all(variable in self.columns.of for variable in terms):
             columns = {self.columns.of[variable]: sign for variable, sign in terms.items()}
             scaled = min(gain, self.scale.largest_coefficient) / self.scale.unit
             extra = (

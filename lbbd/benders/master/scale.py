@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 _LARGEST_OBJECTIVE = 2**20
 _LARGEST_COEFFICIENT = 2**24
+_LEAST_COEFFICIENT = 2**-10
 _LEAST_MARGIN = 0.02
 _WORST_UNIT_RATIO = 16
 
@@ -28,6 +29,11 @@ class Scale:
     @property
     def largest_coefficient(self) -> int:
         return self.unit * _LARGEST_COEFFICIENT
+
+    @property
+    def least_coefficient(self) -> float:
+        """Smaller ones lie near an LP's tolerance, and beside large ones can make it seem infeasible."""
+        return self.unit * _LEAST_COEFFICIENT
 
     def suits(self, upper_bound: int | None) -> bool:
         """Tell whether the unit is near enough to the one that would be chosen for an upper bound."""
