@@ -11,12 +11,11 @@ from lbbd.dispatching import dispatch
 from lbbd.live.day import Day, Moment
 from lbbd.live.news import News
 from lbbd.live.planner import Planner
-from lbbd.model import Event, InputError, Problem, Solution, Violation, validate, verify
+from lbbd.model import Event, InputError, Problem, Solution, validate, verify
 from lbbd.model.constraints import Reading
-from lbbd.model.documents import plain_events
-from lbbd.model.solution import SolutionOrResult, solution_of
+from lbbd.model.solution import SolutionOrResult
 from lbbd.replanning.repairing import RepairError, repaired
-from lbbd.run.options import checked_integer, checked_time_limit
+from lbbd.run.options import checked_integer, checked_start, checked_time_limit
 from lbbd.run.result import Result, Status
 from lbbd.structure.differences import reorderings, reroutings
 
@@ -142,12 +141,7 @@ class _Dispatcher:
                 tick, heard = tick + (every or 0), 0
 
     def adopt(self, problem: Problem, answer: SolutionOrResult, place: str) -> None:
-        solution = solution_of(answer, place)
-        try:
-            cost = verify(problem, solution)
-        except Violation as violation:
-            raise InputError(f"{place}: not a valid schedule of the problem: {violation}") from None
-        self._follow(Solution(tuple(map(Event._make, plain_events(solution))), cost))
+        self._follow(checked_start(answer, problem, argument=place))
 
     def _follow(self, schedule: Solution) -> None:
         self.schedule = schedule

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lbbd.model.errors import InputError
-from lbbd.model.fields import each, natural, show, suggest, text, without_iterators
+from lbbd.model.fields import each, mismatch, natural, show, suggest, text, without_iterators
 
 
 class ResourceUse(NamedTuple):
@@ -171,3 +171,17 @@ def statistics(problem: Problem) -> dict[str, int]:
 def label(key: str) -> str:
     """Return the words for a key of `statistics`."""
     return key.replace("_", " ").replace("start lb", "start_lb")
+
+
+def checked_resources(problem: Problem, resources: Iterable[str]) -> set[str]:
+    """Return the names in an argument ``resources``, each of which the problem must have."""
+    if isinstance(resources, str | bytes) or not isinstance(resources, Iterable):
+        raise InputError(f"resources: {mismatch('a list of names', resources)}")
+    known = {use.resource for train in problem.trains for operation in train for use in operation.resources}
+    kept = set()
+    for name in resources:
+        if not isinstance(name, str) or name not in known:
+            hint = suggest(name, known) if known else "the problem has none"
+            raise InputError(f"resources: there is no resource {show(name)}; {hint}")
+        kept.add(name)
+    return kept

@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from lbbd.model import Component, Event, InputError, Operation, Problem, Train, validate
-from lbbd.model.fields import each, mismatch, natural, show, suggest, without_iterators
+from lbbd.model.fields import each, mismatch, natural, without_iterators
 from lbbd.model.parsing import trusted_problem
+from lbbd.model.problem import checked_resources
 from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.replanning.logs import past_of
 from lbbd.structure.bounds import fixed_part, impossible, next_operations
@@ -180,15 +181,7 @@ def select_resources(problem: Problem, resources: Iterable[str]) -> Problem:
         If there is no such resource.
     """
     problem = validate(problem)
-    if isinstance(resources, str | bytes) or not isinstance(resources, Iterable):
-        raise InputError(f"resources: {mismatch('a list of names', resources)}")
-    known = {use.resource for train in problem.trains for operation in train for use in operation.resources}
-    kept = set()
-    for name in resources:
-        if not isinstance(name, str) or name not in known:
-            hint = suggest(name, known) if known else "the problem has none"
-            raise InputError(f"resources: there is no resource {show(name)}; {hint}")
-        kept.add(name)
+    kept = checked_resources(problem, resources)
 
     def relaxed(operation: Operation) -> Operation:
         return replace(operation, resources=tuple(use for use in operation.resources if use.resource in kept))

@@ -13,7 +13,7 @@ from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
 from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
 from lbbd.model.constraints import Constraint, listed_constraints
-from lbbd.model.solution import solution_of
+from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.observers import Observer, checked_observers, hooks_of
 from lbbd.run.result import Result
@@ -235,15 +235,18 @@ def checked_generators(cuts: Iterable[Any]) -> list[Any]:
 
 
 def checked_start(
-    initial: Solution | Result, problem: Problem, restriction: Restriction | None = None
+    initial: SolutionOrResult,
+    problem: Problem,
+    restriction: Restriction | None = None,
+    argument: str = "initial",
 ) -> Solution:
-    initial = solution_of(initial, "initial")
+    initial = solution_of(initial, argument)
     try:
         cost = verify(problem, initial)
     except Violation as violation:
-        raise InputError(f"initial: not a valid schedule of this problem: {violation}") from None
+        raise InputError(f"{argument}: not a valid schedule of this problem: {violation}") from None
     if restriction and (broken := restriction.violation(initial.events)):
-        raise InputError(f"initial: does not keep what is `fixed`: {broken}")
+        raise InputError(f"{argument}: does not keep what is `fixed`: {broken}")
     return Solution(tuple(map(Event._make, initial.events)), cost)  # A user may give plain triples.
 
 

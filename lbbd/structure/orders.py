@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from itertools import combinations
 
-from lbbd.model import InputError, Problem, validate
+from lbbd.model import Problem, validate
 from lbbd.model.constraints import Reading
-from lbbd.model.fields import show, suggest
+from lbbd.model.problem import checked_resources
 from lbbd.model.solution import SolutionOrResult
 from lbbd.model.timetable import checked_events
 
@@ -36,7 +36,7 @@ def orders(
     """
     problem = validate(problem)
     reading = Reading(problem, checked_events(problem, solution))
-    wanted = reading.spans if resources is None else _checked(problem, resources)
+    wanted = reading.spans if resources is None else checked_resources(problem, resources)
     return orders_on(reading, [resource for resource in reading.spans if resource in wanted])
 
 
@@ -47,13 +47,3 @@ def orders_on(reading: Reading, resources: Iterable[str]) -> list[tuple[int, int
         for (first, before), (second, after) in combinations(reading.spans[resource].items(), 2)
         if before[1] < after[0]
     ]
-
-
-def _checked(problem: Problem, resources: Iterable[str]) -> set[str]:
-    if isinstance(resources, str) or not isinstance(resources, Iterable):
-        raise InputError(f"resources: must be a list of names, not {resources!r}")
-    known = {name for train in problem.trains for operation in train for name, _ in operation.resources}
-    for name in (wanted := list(resources)):
-        if not isinstance(name, str) or name not in known:
-            raise InputError(f"resources: there is no resource {show(name)}; {suggest(name, known)}")
-    return set(wanted)
