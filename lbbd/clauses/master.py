@@ -3,8 +3,6 @@
 import copy
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cached_property
-from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -23,20 +21,20 @@ from lbbd.clauses.state.literals import (
     upper_side,
     variable_of,
 )
-from lbbd.clauses.state.network import VisitNames, fill_operations, fill_visits, list_nodes
+from lbbd.clauses.state.network import Network, fill_operations
 from lbbd.clauses.state.room import is_roomy, make_first_room, make_room
 from lbbd.clauses.state.tables import INFEASIBLE, NONE, ON_ROUTE, REFUTED, UNFINISHED, State
 from lbbd.clauses.state.variables import fill_variables
+from lbbd.clauses.state.visits import VisitNames, fill_visits
 from lbbd.clauses.tuning import TUNING
 from lbbd.kernels.structs import Table
-from lbbd.kernels.tables import Entry
 from lbbd.model import Event, Problem
-from lbbd.model.collector import without_collections
 from lbbd.model.limits import horizon
 from lbbd.run.strategy import Strategy
 from lbbd.structure.constraints import Constraints
+from lbbd.structure.layout import layout_of
 from lbbd.structure.pools import TrackPools
-from lbbd.structure.stopping import ShouldStop, heed, heeding, never
+from lbbd.structure.stopping import ShouldStop, heed, never
 
 _WORK_PER_CALL = 500
 """What a call costs in Python."""
@@ -47,12 +45,8 @@ _QUEUE_BACK_OFF = 4
 
 
 class Master:
-    """Finds a schedule of a group of trains under a cap on its cost, or learns that there is none.
+    """Finds a schedule of a group of trains under a cap on its cost, or learns that there is none."""
 
-    A *plan* is a group's schedule, as an array of times (``key``) and operations (``index``) in order.
-    """
-
-    @without_collections()
     def __init__(
         self,
         problem: Problem,
@@ -67,17 +61,16 @@ class Master:
         ``end`` is the horizon, if it is to be later than the problem's own.
         """
         s = self.state = State()
-        graphs = [pools.graph(*each) for each in heeding(should_stop, enumerate(problem.trains))]
-        self.nodes = list_nodes(graphs)
-        self.pools, self._write = pools, write
+        network = self.network = Network(layout_of(problem, should_stop), pools)
+        self._write = write
         self._focus: tuple[frozenset[int], int] | None = None
         self._cap = 0
         s.horizon, s.climbing, s.is_certifying = end or horizon(problem), NONE, write is not None
-        fill_operations(s, self.nodes, graphs)
+        fill_operations(s, network)
         heed(should_stop)
-        self.visits = VisitNames(s, self.nodes, fill_visits(s, graphs, pools))
+        self.visits = VisitNames(s, network, fill_visits(s, network))
         heed(should_stop)
-        self.zero = fill_variables(s, self.nodes, problem)
+        self.zero = fill_variables(s, network)
         self.is_refuted = bool((s.value.array[LOWER_SIDES] > -s.value.array[UPPER_SIDES]).any())
         """Whether the facts contradict each other, so that there is no schedule."""
         make_first_room(s)
@@ -87,7 +80,7 @@ class Master:
         s.trains.array["departure_rank"] = starts.argsort(kind="stable").argsort()
         self._ranks: list[int] = s.trains.array["departure_rank"].tolist()
         self._sums: dict[tuple[int, int], int] = {}
-        self._problem, self.constraints = problem, Constraints(problem)
+        self.constraints = Constraints(problem)
         self.accounts: dict[Hashable, int] = {}
         self.accounts_of: dict[int, list[int]] = defaultdict(list)
         """The variable of each account of the constraints, and those that each train pays."""
@@ -95,7 +88,7 @@ class Master:
         self._queued_costs = frozenset([self.zero])
         self._follow(strategy or Strategy())
         if write is not None:
-            write(name_resources(s, problem, pools, self.visits.resources))
+            write(name_resources(s, network, self.visits.resources))
 
     def _follow(self, strategy: Strategy) -> None:
         s, settings = self.state, strategy.settings
@@ -107,7 +100,7 @@ class Master:
         for train, priority in strategy.train_priorities.items():
             s.trains.array["priority"][train] = priority
         for name, priority in sorted(dict(settings.resource_priorities).items(), key=lambda each: each[1]):
-            if (resource := self.visits.resources.get(self.pools.name(name))) is not None:
+            if (resource := self.visits.resources.get(self.network.pools.name(name))) is not None:
                 s.resources.array["priority"][resource] = priority  # a pool has its tracks' highest
 
     def copy(self, write: Callable[[bytes], object] | None = None) -> "Master":
@@ -134,30 +127,6 @@ class Master:
     def size(self) -> int:
         """The bytes that a frozen copy takes."""
         return sum(table.array.nbytes for table in vars(self.state).values() if isinstance(table, Table))
-
-    @cached_property
-    def addresses(self) -> np.ndarray:
-        """For each operation in the tables, its place among those of all trains, pooled or not."""
-        firsts = np.cumsum([0, *map(len, self._problem.trains)])
-        return firsts[self.state.operations.array["train"]] + np.array(
-            [node.position for node in self.nodes], int
-        )
-
-    @cached_property
-    def numbers(self) -> np.ndarray:
-        """The reverse of `addresses`, with `NONE` for an operation that another stands for."""
-        numbers = np.full(sum(map(len, self._problem.trains)), NONE)
-        numbers[self.addresses] = np.arange(len(self.nodes))
-        return numbers
-
-    @cached_property
-    def index_of(self) -> list[list[int]]:
-        """For each operation of each train, its number in the tables, or that of its stand-in."""
-        numbers, firsts = self.numbers.tolist(), accumulate(map(len, self._problem.trains), initial=0)
-        found = [numbers[first:end] for first, end in pairwise(firsts)]
-        for train, a in self.pools.changed_in(TrackPools(None)):
-            found[train][a] = found[train][self.pools.stand_in(train, a)]
-        return found
 
     def cost_of_train(self, train: int) -> int:
         """Return the variable for all that a train pays."""
@@ -224,7 +193,7 @@ class Master:
     def bound_as_queue(self, cost: int) -> bool:
         """Raise a cost at the root to what its trains must pay on one resource. Tell whether that is more."""
         s = self.state
-        queues = Queues(s, self.nodes, self._problem)
+        queues = Queues(s, self.network)
         queue = queues.dearest(cost)
         s.resources.array["conflicts"] -= s.resources.array["conflicts"] // 2  # Recent ones count more.
         if queue is None:
@@ -300,17 +269,7 @@ class Master:
 
     def schedule(self) -> list[Event]:
         """Return the same as events of the problem, with a track for each train on a pool."""
-        return self.pools.assign_tracks(self.events_of(self.plan()))
-
-    def events_of(self, plan: np.ndarray) -> tuple[Event, ...]:
-        """Return a plan in the problem's terms. On a pool, the events name the track that stands for all."""
-        nodes = self.nodes
-        return tuple(Event(time, nodes[index].train, nodes[index].position) for time, index in plan.tolist())
-
-    def plan_of(self, events: Iterable[Event]) -> np.ndarray:
-        """The reverse of `events_of`. No event may lie after the horizon."""
-        index_of = self.index_of
-        return np.array([(time, index_of[train][a]) for time, train, a in events], Entry.dtype)
+        return self.network.schedule_of(self.plan())
 
     def overlaps(self, trains: Iterable[int], plans: Sequence[np.ndarray]) -> np.ndarray:
         """Return two trains and the time by which they overlap, for each conflict among their plans."""

@@ -6,6 +6,7 @@ A *hint* names the definition or lemma behind a change, with a minus if it lower
 from collections.abc import Iterable
 
 from lbbd.clauses.state.literals import is_upper, lower_side, upper_side, variable_of
+from lbbd.clauses.state.network import Network
 from lbbd.clauses.state.rows import Change, Precedence, Resource, Sum, Visit
 from lbbd.clauses.state.tables import (
     CHARGE,
@@ -21,8 +22,6 @@ from lbbd.clauses.state.tables import (
 )
 from lbbd.kernels.jit import inline, kernel, signed
 from lbbd.kernels.tables import append, grow_by
-from lbbd.model import Problem
-from lbbd.structure.pools import TrackPools
 
 _HOLD, _USE, _ORDER, _SUM, _DEADLOCK, _LEMMA, _ROOT, _FORGET = (signed(ord(each)) for each in "huosdlrf")
 _CROWD, _OVERLOAD, _JUMP = (signed(ord(each)) for each in "cvj")
@@ -34,14 +33,13 @@ def line_of(letter: str, numbers: Iterable[int]) -> bytes:
     return f"{letter} {' '.join(map(str, numbers))}\n".encode()
 
 
-def name_resources(s: State, problem: Problem, pools: TrackPools, names: Iterable[str]) -> bytes:
+def name_resources(s: State, network: Network, names: Iterable[str]) -> bytes:
     """Number the resources as a certificate does. Return its first lines, which have the pools."""
-    uses = (use for train in problem.trains for operation in train for use in operation.resources)
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(name for name, _ in uses))}
+    numbers = {name: number for number, name in enumerate(network.layout.resources)}
     s.resources.array["number"] = [numbers[name] for name in names]
     tracks: dict[str, list[int]] = {}
     for track, number in numbers.items():
-        if (pool := pools.name(track)) != track:
+        if (pool := network.pools.name(track)) != track:
             tracks.setdefault(pool, [numbers[pool]]).append(number)
     return b"".join(line_of("g", each) for each in tracks.values())
 

@@ -64,7 +64,7 @@ class Table(Generic[Item]):
         """Make room for so many rows in all. Pages that are never written cost no memory."""
         if capacity > self.capacity:
             grown = np.zeros(max(capacity, 3 * self.capacity // 2), self._array.dtype)
-            grown[: self.length] = self.array
+            grown[: self.length].view(np.uint8)[:] = self.array.view(np.uint8)  # far quicker than by field
             self._array = grown
             self._header["address"], self._header["capacity"] = grown.ctypes.data, len(grown)
 
@@ -107,7 +107,7 @@ class Struct(Row):
                 table, copied = getattr(self, name), getattr(twin, name)
                 copied.reserve(table.length)
                 copied.length = table.length
-                copied.array.view(np.uint8)[:] = table.array.view(np.uint8)  # far quicker than by field
+                copied.array.view(np.uint8)[:] = table.array.view(np.uint8)
             else:
                 twin._row[name] = self._row[name]
         return twin

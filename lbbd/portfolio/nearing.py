@@ -100,7 +100,7 @@ class Nearing:
         wishes = defaultdict(list)
         for events in (self._plan, self._events):
             is_made = np.array([event[1:] in self._reading.times for event in events], bool)
-            firsts, seconds, _ = handovers(self._master, self._master.plan_of(events), is_made)
+            firsts, seconds, _ = handovers(self._master, self._master.network.plan_of(events), is_made)
             for first, second in zip(firsts.tolist(), seconds.tolist(), strict=True):
                 for pair in ((first, second), (second, first)):
                     if pair not in seen and self._has(self._old, *pair):
@@ -151,10 +151,10 @@ class Nearing:
     def _with(self, wishes: Sequence[_Wish]) -> Master:
         """Return a copy of the master in which they hold. A route has an operation unless a step jumps it."""
         master = self._master
-        index_of, steps = master.index_of, master.state.steps.array
+        index_of, steps = master.network.index_of, master.state.steps.array
         ends = [(index_of[train][a], index_of[train][b]) for wish in wishes for train, a, b in wish.steps]
         origins, destinations = np.array(ends, int).reshape(-1, 2).T
-        following, used = np.full(len(master.nodes), NONE), np.union1d(origins, destinations)
+        following, used = np.full(len(master.network), NONE), np.union1d(origins, destinations)
         following[origins] = destinations
         wanted = following[steps["origin"]]
         turns_off = (wanted != NONE) & (wanted != steps["destination"])

@@ -37,9 +37,11 @@ class Values:
     # The start
     head_start: float = 0.25
     """A master works alone for so long. Most proofs end sooner, and then the search is never loaded."""
+    head_start_per_operation: float = 30e-6
+    """It works alone for so much longer, which is what the search's set-up and first schedule would take."""
     most_of_the_limit: float = 0.1
     """No head start takes more than this share of the time limit, so that a schedule comes in time."""
-    setup_per_operation: float = 20e-6
+    setup_per_operation: float = 5e-6
     """What making a master takes of that share."""
     first_schedule: float = 0.5
     """The search then has its thread alone until it has a schedule, which seldom takes this long."""
@@ -220,7 +222,8 @@ class Policy:
         values = self.values
         master = CLAUSES if CLAUSES in state.running or not self._is_small else BENDERS
         allowed = values.most_of_the_limit * state.time_limit - values.setup_per_operation * self.operations
-        return master in state.running and state.effort.get(master, 0) < min(values.head_start, allowed)
+        wanted = values.head_start + values.head_start_per_operation * self.operations
+        return master in state.running and state.effort.get(master, 0) < min(wanted, allowed)
 
     def _beside_milp(self, state: SolveState, cost: int) -> tuple[float, float]:
         values = self.values

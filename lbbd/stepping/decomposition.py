@@ -57,7 +57,7 @@ class GroupDecomposition:
             self._incumbent.keep(checked_start(initial, self._problem))
         load_clause_kernels()
         self._whole = self._workspace(self._strategy.pools_of(self._problem))
-        self._without_pools = None if self._whole.forest.master.pools else self._whole
+        self._without_pools = None if self._whole.forest.master.network.pools else self._whole
         self._restricted: tuple[Fixed, Workspace] | None = None
         self._unfinished: tuple[Hashable, Generator[None, None, Any]] | None = None
         self._latest: tuple[Workspace, Tree] = self._whole, self._whole.tree

@@ -6,46 +6,67 @@ are tracks. The master then has no choice of track to make, and no mirror images
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Set
-from functools import partial
+from collections.abc import Iterable, Iterator, Set
+from functools import cached_property, partial
+
+import numpy as np
 
 from lbbd.model import Event, Problem, Train
-from lbbd.model.collector import without_collections
+from lbbd.structure.layout import Layout, are_first, layout_of, rows_of
 from lbbd.structure.stopping import ShouldStop, heeding, never
 from lbbd.structure.trains import TrainGraph
 
 
 class TrackPools:
-    """A pool goes by the name of its first track, and a train's first operation on it stands for all."""
+    """A pool goes by the name of its first track, and a train's operation on that track stands for all."""
 
     def __init__(
         self, problem: Problem | None, should_stop: ShouldStop = never, named: Set[str] = frozenset()
     ) -> None:
         """Find the pools of a problem, but for those with a ``named`` track. With None there are none."""
-        self._problem = problem
-        self._tracks: dict[str, list[str]] = {}
-        self._pool_of: dict[str, str] = {}
-        self._twins: dict[tuple[int, int], tuple[int, ...]] = {}
-        """For each train and operation on a pool, the train's operation on each track."""
-        if problem is not None:
-            self._find(problem, should_stop, named)
+        self._tracks: dict[str, tuple[str, ...]] = {}
+        """For each track of a pool, all of them."""
+        self._twins: list[np.ndarray] = []
+        """For each pool, the addresses of its operations: a row for each track, a column for each train."""
+        if problem is None:
+            return
+        self._layout = layout_of(problem, should_stop)
+        alike: dict[tuple[bytes, ...], dict[str, np.ndarray]] = defaultdict(dict)
+        for track, role, holders in heeding(should_stop, _roles(self._layout)):
+            alike[role][track] = holders
+        for pool in alike.values():
+            if len(pool) > 1 and named.isdisjoint(pool):
+                self._tracks |= dict.fromkeys(pool, tuple(pool))
+                self._twins.append(np.array(list(pool.values())))
 
     def __bool__(self) -> bool:
         return bool(self._tracks)
 
     def name(self, resource: str) -> str:
-        return self._pool_of.get(resource, resource)
+        return self._tracks[resource][0] if resource in self._tracks else resource
 
     def capacity(self, resource: str) -> int:
-        return len(self._tracks[self._pool_of[resource]]) if resource in self._pool_of else 1
+        return len(self._tracks[resource]) if resource in self._tracks else 1
+
+    def stand_ins(self, layout: Layout) -> np.ndarray:
+        """Return for each address that of the operation which stands for it."""
+        addresses = np.arange(len(layout.train))
+        for twins in self._twins:
+            addresses[twins] = twins[0]
+        return addresses
 
     def stand_in(self, train: int, operation: int) -> int:
-        twins = self._twins.get((train, operation))
-        return twins[0] if twins else operation
+        return self._stand_ins[train][operation] if self._twins else operation
 
-    def changed_in(self, other: "TrackPools") -> list[tuple[int, int]]:
-        """Return each train and operation whose pool differs between the two."""
-        return [place for place, _ in self._twins.items() ^ other._twins.items()]
+    @cached_property
+    def _stand_ins(self) -> list[list[int]]:
+        layout = self._layout
+        positions = self.stand_ins(layout) - layout.entries[layout.train]
+        return [each.tolist() for each in np.split(positions, layout.entries[1:-1])]
+
+    def keeps(self, resource: str, other: "TrackPools") -> bool:
+        """Tell whether a resource is in the same pool in both, or in none."""
+        return self._tracks.get(resource) == other._tracks.get(resource)
 
     def graph(self, train: int, operations: Train) -> TrainGraph:
         """Return a train's graph, with one operation for each pool that it can use."""
@@ -53,56 +74,79 @@ class TrackPools:
 
     def assign_tracks(self, events: Iterable[Event]) -> list[Event]:
         """Give each train on a pool a track that is free. There is one, unless the pool is overfull."""
-        if self._problem is None or not self._twins:
+        if not self._twins:
             return list(events)
-        trains = self._problem.trains
-        free_from: dict[str, float] = {}
-        leaving: dict[int, tuple[str, int]] = {}
-        assigned = []
-        for time, train, operation in events:
-            if train in leaving:
-                track, release_time = leaving.pop(train)
-                free_from[track] = time + release_time
-            if twins := self._twins.get((train, operation)):
-                free = (
-                    a
-                    for a in (operation, *twins)
-                    if free_from.get(trains[train][a].resources[0][0], 0) <= time
-                )
-                operation = next(free, operation)
-                leaving[train] = trains[train][operation].resources[0]
-                free_from[leaving[train][0]] = float("inf")
-            assigned.append(Event(time, train, operation))
-        return assigned
+        times, addresses = self._layout.arrays_of(events)
+        return self._layout.events_of(times, self.with_tracks(times, addresses))
 
-    @without_collections()
-    def _find(self, problem: Problem, should_stop: ShouldStop, named: Set[str]) -> None:
-        charged = {(component.train, component.operation) for component in problem.objective}
-        users: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        for index, train in enumerate(heeding(should_stop, problem.trains)):
-            for a, operation in enumerate(train):
-                for resource, _ in operation.resources:
-                    users[resource].append((index, a))
-        predecessors = [TrainGraph(train).predecessors for train in heeding(should_stop, problem.trains)]
+    def with_tracks(self, times: np.ndarray, addresses: np.ndarray) -> np.ndarray:
+        """Do the same for events in arrays, and return their addresses. Each tries its own track first."""
+        if not self._twins:
+            return addresses
+        layout, addresses = self._layout, addresses.copy()
+        pool, track, column = self._places[:, addresses]
+        taken = np.flatnonzero(pool >= 0)
+        left = layout.following(addresses)[taken]
+        release_times = layout.release_time[layout.holder.searchsorted(addresses[taken])]
+        free = np.append(times, 0)[left] + release_times
+        # A track is free after a time and a position, which orders the events of one instant.
+        holds = [[(0, -1)] * len(twins) for twins in self._twins]
+        columns = (taken, times[taken], pool[taken], track[taken], free, left)
+        for position, time, number, own, until, last in zip(
+            *(each.tolist() for each in columns), strict=True
+        ):
+            tracks, chosen = holds[number], own
+            if tracks[own][0] > time or tracks[own][1] > position:
+                chosen = next((k for k, (t, p) in enumerate(tracks) if t <= time and p <= position), own)
+                addresses[position] = self._twins[number][chosen, column[position]]
+            tracks[chosen] = until, last
+        return addresses
 
-        def role(index: int, a: int) -> Hashable:
-            operation = problem.trains[index][a]
-            timing = operation.start_lb, operation.start_ub, operation.min_duration, operation.resources[0][1]
-            return index, timing, frozenset(predecessors[index][a]), frozenset(operation.successors)
+    @cached_property
+    def _places(self) -> np.ndarray:
+        """For each address its pool, and its row and column there. Off a pool they are -1."""
+        places = np.full((3, len(self._layout.train)), -1)
+        for number, twins in enumerate(self._twins):
+            places[0, twins], places[1:, twins] = number, np.indices(twins.shape)
+        return places
 
-        alike: dict[Hashable, list[str]] = defaultdict(list)
-        for resource, uses in heeding(should_stop, users.items()):
-            once_per_train = len({index for index, _ in uses}) == len(uses)
-            if (
-                once_per_train
-                and charged.isdisjoint(uses)
-                and all(len(problem.trains[i][a].resources) == 1 for i, a in uses)
-            ):
-                alike[tuple(role(*use) for use in uses)].append(resource)
-        for tracks in heeding(should_stop, alike.values()):
-            if len(tracks) > 1 and named.isdisjoint(tracks):
-                self._tracks[tracks[0]] = tracks
-                self._pool_of.update(dict.fromkeys(tracks, tracks[0]))
-                for uses_by_one_train in zip(*(users[track] for track in tracks), strict=True):
-                    twins = tuple(a for _, a in uses_by_one_train)
-                    self._twins.update(dict.fromkeys(uses_by_one_train, twins))
+
+def _roles(layout: Layout) -> Iterator[tuple[str, tuple[bytes, ...], np.ndarray]]:
+    """Yield each resource that could be in a pool, with all that tells it from another, and its operations.
+
+    Each train may use it in one operation only, which holds nothing else and has no cost.
+    """
+    count = len(layout.train)
+    is_unfit = np.bincount(layout.holder, minlength=count) > 1
+    is_unfit[[layout.entries[each.train] + each.operation for each in layout.problem.objective]] = True
+    uses = layout.resource.argsort(kind="stable")
+    resource, holder = layout.resource[uses], layout.holder[uses]
+    is_repeated = ~are_first(resource) & ~are_first(layout.train[holder])
+    is_fit = (np.bincount(resource, is_unfit[holder] | is_repeated) == 0)[resource]
+    uses, resource, holder = uses[is_fit], resource[is_fit], holder[is_fit]
+
+    arrivals = layout.destination.argsort(kind="stable")
+    before, entering = rows_of(layout.destination[arrivals], holder)
+    after, leaving = rows_of(layout.origin, holder)
+    predecessors, successors = layout.origin[arrivals[entering]], layout.destination[leaving]
+    own = np.column_stack(
+        [
+            *(
+                column[holder]
+                for column in (layout.train, layout.start_lb, layout.start_ub, layout.min_duration)
+            ),
+            layout.release_time[uses],
+            *(np.bincount(steps, minlength=len(holder)) for steps in (before, after)),
+        ]
+    )
+    firsts = np.flatnonzero(are_first(resource))
+    parts = zip(
+        resource[firsts].tolist(),
+        np.split(holder, firsts[1:]),
+        np.split(own, firsts[1:]),
+        np.split(predecessors, before.searchsorted(firsts[1:])),
+        np.split(successors, after.searchsorted(firsts[1:])),
+        strict=False,
+    )
+    for number, holders, *role in parts:
+        yield layout.resources[number], tuple(each.tobytes() for each in role), holders

@@ -1,6 +1,6 @@
 """What holds for a train on all of its routes: its earliest starts, steps, milestones and visits."""
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from functools import cached_property
 
 from lbbd.model import Train
@@ -109,7 +109,7 @@ class TrainGraph:
             else:
                 yield resource, holders
 
-    def can_come_back(self, holders: Mapping[int, int]) -> bool:
+    def can_come_back(self, holders: Collection[int]) -> bool:
         """Tell whether a route can leave one resource's `uses`, and enter them again."""
         if len(holders) == 1:
             return False

@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 import lbbd.clauses.master
-import lbbd.clauses.state.network
+import lbbd.clauses.state.visits
 import lbbd.portfolio.policy
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.clauses.tuning import TUNING
@@ -61,7 +61,7 @@ def proof_of(optimum):
 
 
 def look_for_overloads_at_once(patch):
-    patch.setattr(lbbd.clauses.state.network, "_FIRST_PAUSE", 0)
+    patch.setattr(lbbd.clauses.state.visits, "_FIRST_PAUSE", 0)
 
 
 def look_for_queues_at_once(patch):

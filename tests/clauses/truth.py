@@ -34,7 +34,7 @@ class _Reading:
         self._starts, self._after = {}, {}  # an event is its time and its place in the schedule
         at = {}
         for place, (time, train, position) in enumerate(schedule.events):
-            operation = master.index_of[train][position]
+            operation = master.network.index_of[train][position]
             self._starts[operation] = time, place
             if train in at:
                 self._after[at[train]] = operation
@@ -60,7 +60,7 @@ class _Reading:
         return (int(leaves < enters and frees <= enters[0]),) * 2
 
     def _time(self, variable):
-        if variable >= len(self._master.nodes):
+        if variable >= len(self._master.network):
             steps = self._state.steps.array
             ((origin, variable, _),) = steps[steps["variable"] == variable].tolist()
             if self._after.get(origin) != variable:
@@ -73,7 +73,7 @@ class _Reading:
             return self._cost(row["left"]) + self._cost(row["right"])
         for operation in s.charges.array["operation"][s.charges.array["variable"] == variable]:
             if operation in self._starts:
-                place = self._master.nodes[operation][:2]
+                place = s.operations[operation].train, self._master.network.positions[operation]
                 parts = [part for part in self._problem.objective if (part.train, part.operation) == place]
                 return sum(part.cost(self._starts[operation][0]) for part in parts)
         return 0

@@ -56,8 +56,8 @@ def impose(master: Master, constraints: Constraints) -> None:
             rows.append(NoGoodRow([*atoms, *(before(master, order) for order in constraint.orders)], *terms))
             continue
         for (train, a), (other, b), length in constraint.arcs:
-            earlier = master.index_of[train][a]
-            row, guard = master.add_lag(earlier, master.index_of[other][b], length)
+            earlier = master.network.index_of[train][a]
+            row, guard = master.add_lag(earlier, master.network.index_of[other][b], length)
             if constraint.price is None and master.state.operations[earlier].is_milestone:
                 facts.append((guard, truth(guard)))
             else:
@@ -68,7 +68,7 @@ def impose(master: Master, constraints: Constraints) -> None:
 
 def restrict(master: Master, restriction: Restriction) -> None:
     """Keep routes and orders from now on. Neither may concern a pool of tracks."""
-    steps, index_of = master.state.steps.array, master.index_of
+    steps, index_of = master.state.steps.array, master.network.index_of
     off_route = [index_of[train][a] for train, each in restriction.forbidden.items() for a in each]
     for train in restriction.routes:
         for a, b in restriction.shortcuts(train):
@@ -99,7 +99,7 @@ def visit_pairs(master: Master, order: KeptOrder) -> Iterable[tuple[int, int]]:
 
 def uses(master: Master, place: Place) -> AtomRow:
     train, operation = place
-    return AtomRow(USES, train, train, master.index_of[train][operation])
+    return AtomRow(USES, train, train, master.network.index_of[train][operation])
 
 
 def avoids(master: Master, places: Iterable[Place]) -> list[AtomRow]:

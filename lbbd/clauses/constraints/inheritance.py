@@ -21,14 +21,16 @@ from lbbd.clauses.state.literals import (
 from lbbd.clauses.state.network import ranges
 from lbbd.clauses.state.room import make_room
 from lbbd.clauses.state.tables import COST, FREE, NONE
+from lbbd.structure.layout import owners
 
 
 def operations_in(new: Master, old: Master) -> np.ndarray:
     """Return each old operation's number in the new master, or `NONE` if its pool is not the same."""
-    found = new.numbers[old.addresses]
-    for train, position in old.pools.changed_in(new.pools):
-        found[old.index_of[train][position]] = NONE
-    return found
+    now, was = new.network, old.network
+    is_changed = np.array([not was.pools.keeps(name, now.pools) for name in was.layout.resources], bool)
+    numbers = now.numbers.copy()
+    numbers[was.layout.holder[is_changed[was.layout.resource]]] = NONE
+    return numbers[was.addresses]
 
 
 def inherit(new: Master, old: Master, operations: np.ndarray) -> None:
@@ -59,8 +61,8 @@ def _map_steps(new: Master, old: Master, variables: np.ndarray) -> None:
     """Only a step into an operation with several predecessors has a variable."""
     steps, old_steps = (each.state.steps.array for each in (new, old))
     steps, old_steps = (
-        steps[steps["variable"] >= len(new.nodes)],
-        old_steps[old_steps["variable"] >= len(old.nodes)],
+        steps[steps["variable"] >= len(new.network)],
+        old_steps[old_steps["variable"] >= len(old.network)],
     )
     ends = np.column_stack([steps["origin"], steps["destination"]])
     old_ends = variables[np.column_stack([old_steps["origin"], old_steps["destination"]])]
@@ -129,7 +131,7 @@ def _looked_up(wanted: np.ndarray, keys: np.ndarray, values: np.ndarray) -> np.n
 def _copy_clauses(new: Master, old: Master, sides: np.ndarray) -> np.ndarray:
     """Copy the clauses that can be said in the new master. Return the literals that are left alone in one."""
     s, clauses, literals = new.state, old.state.clauses.array, old.state.literals.array
-    owner = np.repeat(np.arange(len(clauses)), clauses["end_literal"] - clauses["first_literal"])
+    owner = owners(clauses["end_literal"] - clauses["first_literal"])
     side, at_least, value = sides[literals["side"]], literals["at_least"], s.value.array
     is_useless = (side < 0) | (value[side] >= at_least)
     is_kept = np.bincount(owner, is_useless, len(clauses)) == 0

@@ -93,7 +93,7 @@ def work_on(problem: Problem, strategy: Strategy, snapshot: Snapshot, work: int)
     if round.cap < snapshot.round.cap:
         assert group.plan is not None
         schedule = None if incumbent.solution is None else incumbent.solution.events
-        plan = forest.master.events_of(group.plan)
+        plan = forest.master.network.events_of(group.plan)
         report = report._replace(plan=plan, plan_cost=int(group.plan_cost), schedule=schedule)
     return report
 

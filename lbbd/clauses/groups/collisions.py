@@ -2,12 +2,15 @@
 
 import heapq
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
-from lbbd.model import Event
+from lbbd.clauses.state.tables import NEVER
+from lbbd.model import Event, Operation, ResourceUse
+from lbbd.structure.layout import Layout, are_first, owners
 from lbbd.structure.occupations import Holders
 
 Overlap = tuple[GroupState, GroupState, int]
@@ -41,24 +44,85 @@ def assemble(master: Master, groups: Sequence[GroupState]) -> list[Event] | Over
     Only the order of events at one instant is left to settle. Each plan keeps its own, and any plan whose
     next event finds its resources free may go on. If none can, two groups block each other after all.
     """
-    streams = [group.plan.tolist()[::-1] for group in groups if group.plan is not None]
-    due = sorted((stream[-1][0], number) for number, stream in enumerate(streams))
+    network, plans = master.network, [group.plan for group in groups if group.plan is not None]
+    plan = np.concatenate([each.view(np.int64) for each in plans]).view(plans[0].dtype)
+    times, addresses = plan["key"], network.addresses[plan["index"]]
+    numbers = owners(np.array([len(each) for each in plans]))
+    positions, operations = _contested(network.layout, times, addresses, numbers)
+    streams: list[list[_Move]] = [[] for _ in plans]
+    for position, operation in zip(positions[::-1].tolist(), operations[::-1], strict=True):
+        train = int(network.layout.train[addresses[position]])
+        streams[numbers[position]].append(_Move(int(times[position]), train, operation, position))
     owner = {train: number for number, group in enumerate(groups) for train in group.trains}
-    holders = Holders(master.pools.capacity)
-    events: list[Event] = []
+    order = _played(streams, owner, Holders(network.pools.capacity))
+    if isinstance(order, tuple):
+        return groups[order[0]], groups[order[1]], 0
+
+    # Any other event goes with the last move before it in its plan. Those of earlier instants rank lower.
+    ranks = np.zeros(len(plan), int)
+    ranks[order] = 1 + np.arange(len(order))
+    leaders = np.maximum.accumulate(np.where((ranks > 0) | are_first(numbers), np.arange(len(plan)), 0))
+    return network.schedule_of(plan[np.lexsort((ranks[leaders], times))])
+
+
+class _Move(NamedTuple):
+    time: int
+    train: int
+    operation: Operation
+    position: int
+
+
+def _contested(
+    layout: Layout, times: np.ndarray, addresses: np.ndarray, numbers: np.ndarray
+) -> tuple[np.ndarray, list[Operation]]:
+    """Return the events that begin or end a contested use, and what each holds of those.
+
+    Where two plans take or free a resource at one instant, all its uses at that instant are *contested*.
+    """
+    taken, uses = layout.uses_of(addresses)
+    left, resources = layout.following(addresses)[taken], layout.resource[uses]
+    starts, frees = times[taken], np.append(times, NEVER)[left] + layout.release_time[uses]
+    is_freed = (left < len(times)) & (layout.release_time[uses] == 0)
+    instants = np.concatenate([starts, frees[is_freed]])
+    places, plans = (np.concatenate([each, each[is_freed]]) for each in (resources, numbers[taken]))
+    order = np.lexsort((instants, places))
+    shared = order[~are_first(places[order]) & ~are_first(instants[order]) & are_first(plans[order])]
+    moments = np.unique(instants[shared])
+    keys = places[shared] * len(moments) + moments.searchsorted(instants[shared])
+    first = keys.searchsorted(resources * len(moments) + moments.searchsorted(starts))
+    is_contested = first < keys.searchsorted(resources * len(moments) + moments.searchsorted(frees, "right"))
+
+    held = {
+        position: list[ResourceUse]()
+        for position in np.union1d(taken[is_contested], left[is_contested]).tolist()
+    }
+    for position, use in zip(taken[is_contested].tolist(), uses[is_contested].tolist(), strict=True):
+        held[position].append(
+            ResourceUse(layout.resources[layout.resource[use]], int(layout.release_time[use]))
+        )
+    held.pop(len(times), None)  # An exit leaves nothing.
+    return np.array(list(held), int), [Operation(resources=tuple(each)) for each in held.values()]
+
+
+def _played(
+    streams: list[list[_Move]], owner: dict[int, int], holders: Holders
+) -> list[int] | tuple[int, int]:
+    """Return the positions of the moves in an order that works, or two plans that block each other."""
+    due = sorted((stream[-1].time, number) for number, stream in enumerate(streams) if stream)
+    order: list[int] = []
 
     def play(number: int, now: int) -> int | None:
-        """Play a plan's events of this instant, up to one that finds another plan in its way."""
+        """Play a plan's moves of this instant, up to one that finds another plan in its way."""
         stream = streams[number]
-        while stream and stream[-1][0] == now:
-            train, position, operation, _ = master.nodes[stream[-1][1]]
+        while stream and stream[-1].time == now:
+            _, train, operation, position = stream[-1]
             if in_the_way := holders.in_the_way(train, operation, now):
                 return next(owner[other] for other in in_the_way if owner[other] != number)
             holders.enter(train, operation, now)
-            events.append(Event(now, train, position))
+            order.append(position)
             stream.pop()
         if stream:
-            heapq.heappush(due, (stream[-1][0], number))
+            heapq.heappush(due, (stream[-1].time, number))
         return None
 
     while due:
@@ -66,10 +130,9 @@ def assemble(master: Master, groups: Sequence[GroupState]) -> list[Event] | Over
         while due and due[0][0] == now:
             waiting.append(heapq.heappop(due)[1])
         while waiting:
-            played = len(events)
+            played = len(order)
             blocked = {number: by for number in waiting if (by := play(number, now)) is not None}
-            if len(events) == played:
-                first, second = sorted((waiting[0], blocked[waiting[0]]))
-                return groups[first], groups[second], 0
+            if len(order) == played:
+                return min(waiting[0], blocked[waiting[0]]), max(waiting[0], blocked[waiting[0]])
             waiting = list(blocked)
-    return master.pools.assign_tracks(events)
+    return order

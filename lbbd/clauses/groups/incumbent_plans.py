@@ -28,7 +28,7 @@ class IncumbentPlans:
         self.cost = sum(self._costs)
         # Only a user's start can end after the horizon. It may not fit the tables, and then gives no plans.
         events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
-        self._events = master.plan_of(events)
+        self._events = master.network.plan_of(events)
         self._trains = master.state.operations.array["train"][self._events["index"]]
 
     def cost_of(self, trains: Collection[int]) -> int:

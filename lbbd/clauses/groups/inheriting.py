@@ -51,7 +51,7 @@ def _broken_by(group: GroupState, master: Master, old: Master) -> list[frozenset
     constraints, first = master.constraints, len(old.constraints)
     within = {k for k in range(first, len(constraints)) if constraints.trains_of(k) <= group.trains}
     if within and group.plan is not None:
-        within.intersection_update(constraints.broken(old.events_of(group.plan), first))
+        within.intersection_update(constraints.broken(old.network.events_of(group.plan), first))
     return [constraints.trains_of(position) for position in sorted(within)]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side, truth, upper_side
 from lbbd.clauses.state.tables import NEVER
+from lbbd.structure.layout import owners
 
 
 def keeping(master: Master, used: Sequence[int], pairs: np.ndarray, avoided: Sequence[int] = ()) -> Master:
@@ -29,7 +30,7 @@ def handovers(
     by_train = plan[np.argsort(train_of[plan["index"]], kind="stable")]
     end[by_train["index"][:-1]] = by_train["key"][1:]  # An exit gets a wrong end, but nothing follows it.
 
-    visit = np.repeat(np.arange(len(visits)), visits["end_use"] - visits["first_use"])
+    visit = owners(visits["end_use"] - visits["first_use"])
     resource, train, operation = visits["resource"][visit], visits["train"][visit], uses["operation"]
     is_exclusive = s.resources.array["capacity"][resource] == 1
     taken = np.flatnonzero((position[operation] >= 0) & is_exclusive)

@@ -51,7 +51,7 @@ class NeighbourhoodSearch:
         }
         spans = map(self.constraints.trains_of, range(len(self.constraints)))
         self._tied = sorted({pair for trains in spans for pair in pairwise(sorted(trains))})
-        scale = max(1, len(master.nodes) // TUNING.operations_per_scale) if self.constraints else 1
+        scale = max(1, len(master.network) // TUNING.operations_per_scale) if self.constraints else 1
         self._work_per_move = scale * TUNING.work_per_move
         self._work_per_start = self._work_for_mending = scale * TUNING.work_per_fresh_start
         self._steps = self._run()
@@ -96,7 +96,7 @@ class NeighbourhoodSearch:
         master = self._master.copy()
         if miss is None or miss.events[-1].time > master.state.horizon:
             return
-        plan = master.plan_of(miss.events)
+        plan = master.network.plan_of(miss.events)
         sides = master.precedences(np.column_stack(handovers(master, plan, np.ones(len(plan), bool))[:2]))
         master.state.precedences.array["phase"][
             master.state.variables.array["definition"][variable_of(sides)]

@@ -46,7 +46,7 @@ class GroupNumbers:
                 trains, parts, group.bound, group.work, rounds=group.rounds, is_regrouped=group.is_regrouped
             )
             if group in self._tops and group.plan is not None:
-                row = row._replace(plan=master.events_of(group.plan), plan_cost=int(group.plan_cost))
+                row = row._replace(plan=master.network.events_of(group.plan), plan_cost=int(group.plan_cost))
             rows.append(row)
         return tuple(rows)
 
@@ -89,8 +89,8 @@ def restore_tree(forest: Forest, saved: SavedTree, groups: Sequence[GroupState])
 
 
 def restore_plan(master: Master, events: Sequence[Event]) -> np.ndarray:
-    index_of = master.index_of
+    index_of = master.network.index_of
     for time, train, operation in events:
         if not (0 <= operation < len(index_of[train]) and 0 <= time <= master.state.horizon):
             raise InputError(f"a plan has an event that the problem rules out: {(time, train, operation)}")
-    return master.plan_of(events)
+    return master.network.plan_of(events)

@@ -16,9 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lbbd.clauses.state.literals import LOWER_SIDES, lower_side, upper_side
-from lbbd.clauses.state.network import Node
+from lbbd.clauses.state.network import Network
 from lbbd.clauses.state.tables import NONE, State
-from lbbd.model import Problem
 
 _RESOURCES_TRIED = 3
 """Only those with the most conflicts are tried. A queue that matters is where the master branches."""
@@ -49,15 +48,15 @@ class Queue(NamedTuple):
 class Queues:
     """Reads queues off a master's tables. It changes no bound, and needs no return to the root."""
 
-    def __init__(self, s: State, nodes: list[Node], problem: Problem) -> None:
+    def __init__(self, s: State, network: Network) -> None:
         self._state = s
-        lines: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0, 0])
-        for component in problem.objective:
-            line = lines[component.train, component.operation]
+        lines: dict[int, list[int]] = defaultdict(lambda: [0, 0])
+        for component in network.layout.problem.objective:
+            line = lines[network.index_of[component.train][component.operation]]
             line[0] += component.coeff
             line[1] -= component.coeff * component.threshold
         charges = s.charges.array[["variable", "operation"]].tolist()
-        self._lines = {charge: (a, *lines[nodes[a].train, nodes[a].position]) for charge, a in charges}
+        self._lines = {charge: (a, *lines[a]) for charge, a in charges}
         """For each charge, its operation, and the slope and the constant of a line that is never above it."""
         self._earliest = _lower_bounds_at_root(s)
 

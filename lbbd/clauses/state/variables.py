@@ -18,25 +18,25 @@ from lbbd.clauses.state.literals import (
     upper_side,
     variable_of,
 )
-from lbbd.clauses.state.network import Node, ranges
+from lbbd.clauses.state.network import Network, ranges
 from lbbd.clauses.state.tables import CHARGE, COST, LINK, MINIMUM, NEVER, NONE, TIME, State
-from lbbd.model import Component, Problem
+from lbbd.model import Component
 
 
-def fill_variables(s: State, nodes: list[Node], problem: Problem) -> int:
+def fill_variables(s: State, network: Network) -> int:
     """The operations come first, then the steps and the charges. Return the last, which is always 0."""
-    steps = s.steps.array
-    own_steps = steps[steps["variable"] >= len(nodes)]
-    operation = np.concatenate([np.arange(len(nodes)), own_steps["destination"]])
-    most_costs = [*_fill_charges(s, nodes, problem, len(operation)), 0]
+    steps, layout = s.steps.array, network.layout
+    own_steps = steps[steps["variable"] >= len(network)]
+    operation = np.concatenate([np.arange(len(network)), own_steps["destination"]])
+    most_costs = [*_fill_charges(s, network, len(operation)), 0]
     count = len(operation) + len(most_costs)
 
-    deadlines = [s.horizon if node.operation.start_ub is None else node.operation.start_ub for node in nodes]
-    latest = np.concatenate([np.minimum(deadlines, s.horizon)[operation], most_costs]).astype(np.int64)
+    deadlines = np.minimum(layout.start_ub[network.addresses[operation]], s.horizon)
+    latest = np.concatenate([deadlines, most_costs]).astype(np.int64)
     earliest = np.zeros(count, np.int64)
-    earliest[: len(operation)] = np.array([node.operation.start_lb for node in nodes], np.int64)[operation]
+    earliest[: len(operation)] = layout.start_lb[network.addresses[operation]]
     is_certain = np.arange(count) >= len(operation)
-    is_certain[: len(nodes)] = s.operations.array["is_milestone"]
+    is_certain[: len(network)] = s.operations.array["is_milestone"]
 
     s.variables.fill(count, definition=NONE, number=np.arange(1, count + 1))
     s.variables.array["operation"][: len(operation)] = operation
@@ -48,17 +48,19 @@ def fill_variables(s: State, nodes: list[Node], problem: Problem) -> int:
     kind = np.where(variable_of(np.arange(sides)) < len(operation), TIME, COST)
     s.sides.fill(sides, kind=kind, latest=NEVER, last_change=NONE, first_arc=NONE, first_group_arc=NONE)
     s.sides.array["latest"][LOWER_SIDES] = latest
-    _fill_arcs(s, nodes, own_steps)
+    _fill_arcs(s, own_steps)
     return count - 1
 
 
-def _fill_charges(s: State, nodes: list[Node], problem: Problem, first_variable: int) -> list[int]:
+def _fill_charges(s: State, network: Network, first_variable: int) -> list[int]:
     """Return the most that each charge can be."""
-    components = defaultdict(list)
-    for component in problem.objective:
-        components[component.train, component.operation].append(component)
-    charged = [a for a, node in enumerate(nodes) if (node.train, node.position) in components]
-    parts = [components[nodes[a].train, nodes[a].position] for a in charged]
+    components, layout = defaultdict(list), network.layout
+    for component in layout.problem.objective:
+        components[int(network.numbers[layout.entries[component.train] + component.operation])].append(
+            component
+        )
+    charged = sorted(components)
+    parts = [components[a] for a in charged]
     pieces = [_pieces(each, s.horizon) for each in parts]
     start, cost, slope = np.array([piece for each in pieces for piece in each], np.int64).reshape(-1, 3).T
     s.pieces.fill(len(start), start=start, cost=cost, slope=slope)
@@ -81,7 +83,7 @@ def _pieces(components: Sequence[Component], horizon: int) -> list[tuple[int, in
     return pieces
 
 
-def _fill_arcs(s: State, nodes: list[Node], own_steps: np.ndarray) -> None:
+def _fill_arcs(s: State, own_steps: np.ndarray) -> None:
     """Say which rule to run when each side rises, as a chain of arcs for each side."""
     steps, charges = s.steps.array, s.charges.array
     merges, sizes = np.unique(own_steps["destination"], return_counts=True)
@@ -90,7 +92,7 @@ def _fill_arcs(s: State, nodes: list[Node], own_steps: np.ndarray) -> None:
     s.settled_minima = s.next_minimum = len(merges)
     durations = s.operations.array["min_duration"]
     minima, rules = np.arange(len(merges)), np.arange(len(charges))
-    before, after, least = _shortcuts(s, nodes)
+    before, after, least = _shortcuts(s)
 
     groups = [  # source, target, length, kind, rule
         *_links(steps["origin"], steps["variable"], durations[steps["origin"]], steps["variable"]),
@@ -118,7 +120,7 @@ def _fill_arcs(s: State, nodes: list[Node], own_steps: np.ndarray) -> None:
     sides, firsts = np.unique(source, return_index=True)
     s.sides.array["first_arc"][sides] = firsts
     is_milestone = np.zeros(s.sides.length, bool)
-    is_milestone[upper_side(np.arange(len(nodes)))] = s.operations.array["is_milestone"]
+    is_milestone[upper_side(np.arange(s.operations.length))] = s.operations.array["is_milestone"]
     jumps = np.flatnonzero((kind == LINK) & is_milestone[source] & is_milestone[target])
     s.operations.array["jump"][variable_of(source[jumps])] = jumps
 
@@ -131,15 +133,17 @@ def _links(earlier: np.ndarray, later: np.ndarray, length: Any, rule: np.ndarray
     ]
 
 
-def _shortcuts(s: State, nodes: list[Node]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _shortcuts(s: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the milestones with a choice of route between, and the least time from one to the next."""
-    least: list[int] = []
-    for node in nodes:
-        least.append(min([least[a] + nodes[a].operation.min_duration for a in node.predecessors], default=0))
-    operations = s.operations.array
+    operations, origins = s.operations.array, s.steps.array["origin"]
+    least = np.where(operations["first_step"] == operations["end_step"], 0, NEVER).tolist()
+    steps = origins, s.steps.array["destination"], operations["min_duration"][origins]
+    for a, b, duration in zip(*(each.tolist() for each in steps), strict=True):
+        if least[a] + duration < least[b]:
+            least[b] = least[a] + duration
     operations["least_time"] = least
     before = np.flatnonzero(
-        operations["is_milestone"] & (operations["milestone"] > np.arange(len(nodes)) + 1)
+        operations["is_milestone"] & (operations["milestone"] > np.arange(len(operations)) + 1)
     )
     after = operations["milestone"][before].astype(np.int64)
     return before, after, operations["least_time"][after] - operations["least_time"][before]
