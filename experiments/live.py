@@ -1,19 +1,24 @@
 """Measures a planner against fresh solves. docs/benchmarks.md has the figures.
 
 python experiments/live.py work nor2_1 wab_small_1:0:18   (the second is the first 18 trains by departure)
-python experiments/live.py day nor4_small_1
+python experiments/live.py day nor4_small_1 ../lbbd-0.3.0   (a checkout of the version to compare with)
 python experiments/live.py memory nor2_1
 """
 
+import os
+import pickle
 import random
 import resource
 import statistics
+import subprocess
 import sys
+import time
 from collections.abc import Iterator
 
 import lbbd
 
 OPTIONS = {"method": "clauses", "threads": 1, "time_limit": None}
+DAY_OPTIONS = {"threads": 1, "time_limit": 10}
 
 
 def load(name: str) -> lbbd.Problem:
@@ -60,11 +65,36 @@ def work(names: list[str]) -> None:
             print(f"{name} {kind}: {len(rows)} cases, mean {mean:.1f}, total {fresh / warm:.1f}", flush=True)
 
 
-def day(names: list[str]) -> None:
-    for name in names:
-        problem = load(name)
-        played = lbbd.simulate(problem, lbbd.random_delays(problem), threads=2)
-        print(name, played.decisions.describe().round(3), sep="\n")
+def day(arguments: list[str]) -> None:
+    """Play a day, and have the other version make the same decisions by `freeze`, `repair` and `solve`."""
+    name, checkout, *seed = arguments
+    planner = lbbd.Planner(problem := load(name), **DAY_OPTIONS)
+    plans, problems, times = [planner.solve().solution], [problem], []
+
+    def policy(frozen: lbbd.Problem, repaired: lbbd.Solution, now: int) -> lbbd.Result:
+        planner.update(frozen)
+        plans.append((result := planner.solve(near=repaired)).solution)
+        problems.append(frozen)
+        times.append(now)
+        return result
+
+    delays = lbbd.random_delays(problem, seed=int(*seed))
+    seconds = lbbd.simulate(problem, delays, policy, plan=plans[0], progress=False).decisions["seconds"]
+    print("planner", seconds.round(2).tolist(), f"median {seconds.median():.2f}", flush=True)
+    decisions = b"".join(map(pickle.dumps, zip(problems, plans, times, problems[1:], strict=False)))
+    command = [sys.executable, __file__, "afresh", str(len(times))]
+    subprocess.run(command, input=decisions, env=os.environ | {"PYTHONPATH": checkout}, check=True)
+
+
+def afresh(count: list[str]) -> None:
+    seconds = []
+    for _ in range(int(count[0])):
+        before, plan, now, problem = pickle.load(sys.stdin.buffer)
+        started = time.perf_counter()
+        lbbd.freeze(before, plan, now)
+        lbbd.solve(problem, initial=lbbd.repair(problem, plan), **DAY_OPTIONS)
+        seconds.append(round(time.perf_counter() - started, 2))
+    print(lbbd.__version__, seconds, f"median {statistics.median(seconds):.2f}")
 
 
 def memory(names: list[str]) -> None:
@@ -80,4 +110,4 @@ def memory(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    {"work": work, "day": day, "memory": memory}[sys.argv[1]](sys.argv[2:])
+    {"work": work, "day": day, "afresh": afresh, "memory": memory}[sys.argv[1]](sys.argv[2:])

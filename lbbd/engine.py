@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
 
-from lbbd.mending.mender import mended, old_events
+from lbbd.mending.mender import mended, old_events, without_closures
 from lbbd.model import Event, InputError, Problem, Solution, validate
 from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.portfolio.certificate_file import CertificateFile
@@ -24,6 +24,7 @@ from lbbd.run.strategy import Strategy
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
 from lbbd.structure.differences import differ
+from lbbd.structure.layout import layout_of
 from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
@@ -66,6 +67,7 @@ class Engine:
         notifier = Notifier(options.observers, incumbent)
         self._has_begun = self._has_failed = False
         self.hint: Solution | None = None
+        self._is_hint_numbered_alike = False
         with ExitStack() as stack:
             certificate = cluster = self._checkpoint = None
             if options.certificate is not None:
@@ -105,7 +107,10 @@ class Engine:
         An engine that ``is_alive`` may solve again.
         """
         incumbent, old = self.incumbent, earlier.incumbent
-        self.hint = earlier.latest_schedule
+        self.hint, self._is_hint_numbered_alike = (
+            earlier.latest_schedule,
+            earlier.hint is None or earlier._is_hint_numbered_alike,
+        )
         incumbent.constrain(
             Constraints(incumbent.problem, True).extended(old.constraints.given, "constraints")
         )
@@ -120,6 +125,8 @@ class Engine:
     ) -> Result:
         """Work for so many seconds from ``started``, or from now. The statistics are those of this call."""
         incumbent, portfolio, checkpoint = self.incumbent, self._portfolio, self._checkpoint
+        if near is not None or self.hint is not None:
+            self._layout = layout_of(incumbent.problem)  # Mending and the master then share it.
         plan = None if near is None else old_events(incumbent.problem, solution_of(near, "near"), "near")
         incumbent.restart(time_limit if plan is None else (1 - _SHARE_OF_NEARING) * time_limit, started)
         threads, before = Threads(incumbent), added(self._statistics, Statistics())
@@ -180,7 +187,11 @@ class Engine:
             incumbent.try_start(events)
         if hint is not None:
             with suppress(InputError):  # The problem may have nothing in common with the earlier one.
-                old = old_events(incumbent.problem, hint)
+                old = (
+                    without_closures(incumbent.problem, hint.events)
+                    if self._is_hint_numbered_alike
+                    else old_events(incumbent.problem, hint)
+                )
                 is_new = plan is None or differ(incumbent.problem, plan, old)
                 if is_new and (events := mended(incumbent.problem, old)) is not None:
                     incumbent.try_start(events)

@@ -228,14 +228,23 @@ class Master:
         s.written_facts = s.trail.length
         self._make_room()
 
+    def assume(self, literals: np.ndarray) -> None:
+        """Have `find` decide on some rows of a side and a value together with the cap, from now on."""
+        self.return_to_root()
+        self.state.assumptions.fill(len(literals), side=literals[:, 0], at_least=literals[:, 1])
+        make_room(self.state)
+
     def precedences(self, pairs: Sequence[tuple[int, int]] | np.ndarray) -> np.ndarray:
         """Return for each pair of visits the side that puts the first before the second."""
-        self.refocus()  # A new one joins the group, whichever its trains are.
+        self.return_to_root()
+        known = self.state.precedences.length
         pairs = np.array(pairs, np.int64, order="C").reshape(-1, 2)
         sides, done = np.empty(len(pairs), np.int64), 0
         while (done := add_precedences(self.state, pairs, sides, done)) < len(pairs):
             self._make_room()
         self._make_room()
+        if self.state.precedences.length > known:
+            self.refocus()  # A new one has joined the group, whichever its trains are.
         return sides
 
     def add_lag(self, earlier: int, later: int, length: int) -> tuple[int, int]:

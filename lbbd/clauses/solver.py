@@ -153,9 +153,13 @@ class ClauseSolver:
         self._inherited.add(earlier.work, earlier.failures, earlier.decisions)
         earlier.rounds.abandon()
 
-    def whole(self) -> tuple[Master, int]:
-        """Return the master, and the cost of all trains as the sum of the groups behind `bound`."""
-        return self._master, self._master.total_of([group.cost for group in self._witnesses])
+    @property
+    def has_pools(self) -> bool:
+        return bool(self._master.network.pools)
+
+    def copy_with_groups(self) -> tuple[Master, Sequence[GroupState]]:
+        """Return a copy of the master, and the groups behind `bound`."""
+        return self._master.copy(), self._witnesses
 
     def snapshot(self) -> Snapshot:
         """Return the state of the proof. No step may be under way, but other threads may work on cubes."""
@@ -235,9 +239,7 @@ class ClauseSolver:
         return work
 
     def _inherit(self, earlier: "ClauseSolver") -> None:
-        trains = zip(earlier._incumbent.problem.trains, self._incumbent.problem.trains, strict=False)
-        changed = {train for train, (was, now) in enumerate(trains) if was != now}
-        trees = inherit_trees(self._forest, earlier._master, list(earlier._trees.values()), changed)
+        trees = inherit_trees(self._forest, earlier._forest, list(earlier._trees.values()))
         self._trees = dict(zip(self._trees, trees, strict=True))
         for tree in trees:
             tree.add_up()

@@ -53,6 +53,9 @@ class Tuning:
     work_before_uncapped_search: int = 5_000_000
     """After so much, the master is asked whether the group has any schedule at all. That costs more."""
 
+    work_of_a_lasting_merge: int = 1_000_000
+    """After a change to its trains, a merge that took less is undone. Groups would otherwise only grow."""
+
     # Trial merges
     trial_work: int = 700_000
     """The work that each merge gets before they are compared."""

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lbbd.live.news import Blockage, Delay, News, after
-from lbbd.model import Event, InputError, Problem
+from lbbd.mending.mender import without_closures
+from lbbd.model import Event, InputError, Problem, Train
 from lbbd.replanning.changes import changed_problem, frozen_train
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import joined, journeys, occupations
@@ -45,6 +46,7 @@ class Day:
         self.plan: Sequence[Event] = ()
         self._pending = [_checked(problem, each, f"delays[{position}]") for position, each in enumerate(news)]
         self._past: set[tuple[int, int]] = set()
+        self._finished: dict[int, tuple[Train, Train]] = {}
 
     @property
     def end(self) -> int:
@@ -52,8 +54,7 @@ class Day:
         return self.plan[-1].time if self.plan else 0
 
     def follow(self, events: Iterable[Event]) -> None:
-        closed = closures(self.known)
-        self.plan = [event for event in events if event.train not in closed]
+        self.plan = without_closures(self.known, events)
 
     def next_news(self) -> Moment:
         return min(self._moments(), default=Moment(math.inf))
@@ -75,10 +76,19 @@ class Day:
         known, closed = self.known, closures(self.known)
         pasts = journeys(event for event in self.plan if event[1:] in self._past)
         trains = (
-            train if index in closed else frozen_train(train, pasts.get(index, []), self.now)
+            train if index in closed else self._frozen_train(index, pasts.get(index, []))
             for index, train in enumerate(known.trains)
         )
         return changed_problem(trains, known.objective, known.names)
+
+    def _frozen_train(self, index: int, past: list[Event]) -> Train:
+        train = self.known.trains[index]
+        was, frozen = self._finished.get(index, (None, train))
+        if was is not train:  # News may come of a train that has left.
+            frozen = frozen_train(train, past, self.now)
+            if past and past[-1].operation == len(train) - 1:
+                self._finished[index] = train, frozen
+        return frozen
 
     def as_it_turned_out(self) -> Problem:
         """Add the delays that nobody has heard of, since no route had their operations."""
@@ -88,7 +98,9 @@ class Day:
         return problem
 
     def _moments(self) -> list[Moment]:
-        moments = {event[1:]: Moment(event.time, position) for position, event in enumerate(self.plan)}
+        trains = {each.place[0] for each in self._pending if each.place}
+        events = ((position, event) for position, event in enumerate(self.plan) if event.train in trains)
+        moments = {event[1:]: Moment(event.time, position) for position, event in events}
         return [min(Moment(each.time), moments.get(each.place, Moment(math.inf))) for each in self._pending]  # type: ignore[arg-type]
 
     def _once_clear(self, blockage: Blockage) -> Blockage:

@@ -1,18 +1,22 @@
 """Keeps the old routes and orders, and moves single trains where those fail."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 
 from lbbd.mending.insertion import Gaps
 from lbbd.mending.matching import match_journeys
 from lbbd.mending.replay import Timing, clashing_trains, replay, with_closures
-from lbbd.model import Event, InputError, Problem, Solution, Train, Violation, verify
+from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
 from lbbd.model.collector import without_collections
 from lbbd.model.documents import plain_events
-from lbbd.structure.bounds import departure, is_possible, next_operations
+from lbbd.model.solution import as_events
+from lbbd.structure.bounds import departure
 from lbbd.structure.closures import closures
 from lbbd.structure.differences import Route, routes_of
+from lbbd.structure.journeys import with_closed_routes
+from lbbd.structure.layout import layout_of
 from lbbd.structure.occupations import OrderClash
 
 _MOST_MOVES = 100  # each costs a few passes over the schedule, and by then the solver is the better way
@@ -20,15 +24,20 @@ _MOST_MOVES = 100  # each costs a few passes over the schedule, and by then the 
 
 def old_events(problem: Problem, solution: Solution, argument: str | None = None) -> list[Event]:
     """Return the events of the trains that are still there, under their new indices."""
-    events, closed = [Event(*event) for event in plain_events(solution)], closures(problem)
+    events = as_events(plain_events(solution))
     with suppress(Violation):
         verify(problem, solution)
-        return [event for event in events if event.train not in closed]
+        return without_closures(problem, events)
     try:
-        new_index = match_journeys(problem, events, closed)
+        new_index = match_journeys(problem, events, closures(problem))
     except InputError as error:
         raise InputError(f"{argument}: {error}" if argument else str(error)) from None
     return [Event(time, new_index[train], index) for time, train, index in events if train in new_index]
+
+
+def without_closures(problem: Problem, events: Iterable[Event]) -> list[Event]:
+    closed = closures(problem)
+    return [event for event in events if event.train not in closed]
 
 
 @without_collections()
@@ -44,16 +53,24 @@ class _Mender:
         self._problem, self._old_events = problem, events
         self._closures = closures(problem)
         self._moves = 0
-        self._routes = routes_of(events)
+        self._layout = layout_of(problem)
+
+    @cached_property
+    def _routes(self) -> dict[int, Route]:
+        return routes_of(self._old_events)
 
     def mend(self) -> list[Event] | None:
         """Return the events of a valid schedule, or None."""
         if self._closures_clash():
             return None
-        trains = self._problem.trains
-        kept = {train for train, route in self._routes.items() if _is_open(trains[train], route)}
-        kept -= clashing_trains(self._problem, (event for event in self._old_events if event.train in kept))
-        timing: Timing | None = self._replay([event for event in self._old_events if event.train in kept])
+        trains, addresses = self._problem.trains, self._layout.arrays_of(self._old_events)[1]
+        kept = set(self._layout.train[addresses].tolist()) - with_closed_routes(self._layout, addresses)
+        events = [event for event in self._old_events if event.train in kept]
+        try:
+            timing: Timing | None = self._replay(events)
+        except OrderClash:
+            kept -= clashing_trains(self._problem, events)
+            timing = self._replay([event for event in events if event.train in kept])
         while timing is not None and timing.late:
             timing = self._move_a_train(timing)
         if timing is None:
@@ -89,12 +106,8 @@ class _Mender:
             return None
 
     def _replay(self, events: Sequence[Event]) -> Timing:
-        return replay(self._problem, events, self._closures.values())
+        return replay(self._layout, events, self._closures.values())
 
     def _closures_clash(self) -> bool:
         ordered = sorted(self._closures.values())
         return any(a.resource == b.resource and a.end > b.start for a, b in pairwise(ordered))
-
-
-def _is_open(train: Train, route: Route) -> bool:
-    return is_possible(train[0]) and all(b in next_operations(train, a) for a, b in pairwise(route))

@@ -8,12 +8,16 @@ repeated. Times only rise from pass to pass, so no train waits for a closure tha
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from lbbd.model import Event, Problem
 from lbbd.structure.closures import Closure
-from lbbd.structure.occupations import Handover, Occupation, handovers, occupations
+from lbbd.structure.layout import Layout, are_first
+from lbbd.structure.occupations import Occupation, handover_columns, occupations
 
 
 class Timing(NamedTuple):
@@ -28,59 +32,64 @@ class Timing(NamedTuple):
     blockers: list[int]
 
 
-def replay(problem: Problem, events: Sequence[Event], closures: Collection[Closure]) -> Timing:
+def replay(layout: Layout, events: Sequence[Event], closures: Collection[Closure]) -> Timing:
     """Time the events as early as their order allows, whatever times they have, or raise `OrderClash`."""
-    waits_for: dict[int, list[Handover]] = defaultdict(list)
-    for handover in handovers(problem, events):
-        waits_for[handover.taken].append(handover)
-    floors: dict[int, int] = {}
+    problem, addresses = layout.problem, layout.arrays_of(events)[1]
+    arcs, floors = _arcs(layout, addresses), layout.start_lb[addresses]
     while True:
-        timed, causes = _longest_paths(problem, events, waits_for, floors)
+        times = _longest_paths(floors, arcs)
         trapped, waits = [], {}
-        for occupation, end in _intrusions(problem, timed, closures):
-            _, train, index = timed[occupation.taken]
-            deadline = problem.trains[train][index].start_ub
-            if deadline is None or end <= deadline:
+        for occupation, end in (
+            _intrusions(problem, layout.events_of(times, addresses), closures) if closures else ()
+        ):
+            if end <= layout.start_ub[addresses[occupation.taken]]:
                 waits[occupation.taken] = end
             else:  # It is too late to wait outside, so it would have to leave sooner.
                 trapped.append(occupation.taken if occupation.left == math.inf else int(occupation.left))
         if not waits:
             break
-        floors |= waits
+        floors[list(waits)] = list(waits.values())
 
-    misses = sorted([*trapped, *_missed_deadlines(problem, timed)], key=lambda position: timed[position].time)
-    late = list(dict.fromkeys(timed[position].train for position in misses))
-    blockers = _trains_on_path(timed, causes, misses[0]) if misses else []
-    return Timing(sorted(timed, key=lambda event: event.time), late, blockers)
+    overdue = np.flatnonzero(times > layout.start_ub[addresses]).tolist()
+    misses, trains = sorted([*trapped, *overdue], key=times.item), layout.train[addresses]
+    path = _critical_path(times, floors, arcs, misses[0]) if misses else []
+    order = times.argsort(kind="stable")
+    late, on_path = (list(dict.fromkeys(trains[positions].tolist())) for positions in (misses, path))
+    return Timing(layout.events_of(times[order], addresses[order]), late, on_path[1:])
 
 
 def with_closures(events: Iterable[Event], closures: dict[int, Closure]) -> list[Event]:
     """Add the closures' own events. At one instant, a closure is the first to end and the last to start."""
     ends = [Event(closure.end, train, 1) for train, closure in closures.items()]
     starts = [Event(closure.start, train, 0) for train, closure in closures.items()]
-    return sorted([*ends, *events, *starts], key=lambda event: event.time)
+    return sorted([*ends, *events, *starts], key=attrgetter("time"))
 
 
-def _longest_paths(
-    problem: Problem, events: Sequence[Event], waits_for: dict[int, list[Handover]], floors: dict[int, int]
-) -> tuple[list[Event], list[int | None]]:
-    """Return the events with their earliest times, and for each the position of the one that it waits for."""
-    timed: list[Event] = []
-    causes: list[int | None] = []
-    latest: dict[int, int] = {}  # the position of each train's last event
-    for position, (_, train, index) in enumerate(events):
-        time, cause = max(problem.trains[train][index].start_lb, floors.get(position, 0)), None
-        if (last := latest.get(train)) is not None:
-            ready = timed[last].time + problem.trains[train][timed[last].operation].min_duration
-            if ready >= time:
-                time, cause = ready, last
-        for _, left, _, release_time in waits_for.get(position, ()):
-            if timed[left].time + release_time > time:
-                time, cause = timed[left].time + release_time, left
-        latest[train] = position
-        timed.append(Event(time, train, index))
-        causes.append(cause)
-    return timed, causes
+def _arcs(layout: Layout, addresses: np.ndarray) -> np.ndarray:
+    """Return the tails, heads and lengths of the arcs, by head. The train's own comes first."""
+    before, after = layout.steps_of(addresses)
+    own = before, after, layout.min_duration[addresses[before]]
+    arcs = np.hstack([own, handover_columns(layout, addresses)[1:]])
+    return arcs[:, arcs[1].argsort(kind="stable")]
+
+
+def _longest_paths(floors: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+    times = floors.tolist()
+    for tail, head, length in zip(*arcs.tolist(), strict=True):
+        if times[tail] + length > times[head]:
+            times[head] = times[tail] + length
+    return np.array(times, np.int64)
+
+
+def _critical_path(times: np.ndarray, floors: np.ndarray, arcs: np.ndarray, end: int) -> list[int]:
+    """Return the position of an event, that of the one which it waits for, and so on."""
+    tails, heads, lengths = arcs
+    is_tight = (times[tails] + lengths == times[heads]) & (are_first(heads) | (times[heads] > floors[heads]))
+    causes = dict(zip(heads[is_tight][::-1].tolist(), tails[is_tight][::-1].tolist(), strict=True))
+    path = [end]
+    while path[-1] in causes:
+        path.append(causes[path[-1]])
+    return path
 
 
 def _intrusions(
@@ -115,19 +124,3 @@ def clashing_trains(problem: Problem, events: Iterable[Event]) -> set[int]:
             holding[train] = needed
             held |= needed
     return clashing
-
-
-def _missed_deadlines(problem: Problem, events: Sequence[Event]) -> Iterator[int]:
-    for position, (time, train, index) in enumerate(events):
-        deadline = problem.trains[train][index].start_ub
-        if deadline is not None and time > deadline:
-            yield position
-
-
-def _trains_on_path(events: Sequence[Event], causes: Sequence[int | None], end: int) -> list[int]:
-    trains: dict[int, None] = {}
-    position: int | None = end
-    while position is not None:
-        trains[events[position].train] = None
-        position = causes[position]
-    return list(trains)[1:]

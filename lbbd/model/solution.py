@@ -1,9 +1,11 @@
 """A schedule: an ordered list of events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol, runtime_checkable
 
+from lbbd.model.collector import without_collections
 from lbbd.model.errors import InputError
 
 
@@ -13,6 +15,12 @@ class Event(NamedTuple):
     time: int
     train: int
     operation: int
+
+
+@without_collections()
+def as_events(triples: Iterable[tuple[int, int, int]]) -> tuple[Event, ...]:
+    """A user may give plain triples. This is twice as fast as `Event._make`."""
+    return tuple(map(partial(tuple.__new__, Event), triples))
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,8 @@ def _events_of(problem: Problem, solution: SolutionOrResult) -> Sequence[Event]:
 
 def costs_by_train(problem: Problem, solution: Solution) -> list[int]:
     """Return what each train pays in a schedule."""
-    times = {(train, operation): time for time, train, operation in solution.events}
+    charged = {component.operation for component in problem.objective}
+    times = {(train, index): time for time, train, index in solution.events if index in charged}
     costs = [0] * len(problem.trains)
     for component in problem.objective:
         if (time := times.get((component.train, component.operation))) is not None:

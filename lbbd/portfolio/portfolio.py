@@ -134,7 +134,7 @@ class Portfolio:
         while not (kernels.is_ready() or kernels.failure or is_over()):
             time.sleep(_NAP)
         if not is_over() and kernels.load():
-            from lbbd.portfolio.nearing import Nearing
+            from lbbd.clauses.nearing.nearing import Nearing
 
             with suppress(Stopped):
                 return Nearing(incumbent, plan, self._strategy, self.clauses.latest, is_over).run()

@@ -11,7 +11,7 @@ from lbbd.model.parsing import trusted_problem
 from lbbd.model.problem import checked_resources
 from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.replanning.logs import past_of
-from lbbd.structure.bounds import fixed_part, impossible, next_operations
+from lbbd.structure.bounds import fixed_part, next_operations
 from lbbd.structure.closures import closures
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import earliest_starts
@@ -131,16 +131,24 @@ def frozen_train(train: Train, past: list[Event], now: int) -> Train:
 
     operations = []
     for index, operation in enumerate(train):
-        if index in taken:
+        successors, bounds = operation.successors, (operation.start_lb, operation.start_ub)
+        if index in taken and len(successors) > 1:
             # A branch that was not taken stays attached, since only the entry may lack a predecessor.
-            kept = (s for s in operation.successors if s == taken[index] or not (s in ahead or s in starts))
-            operation = replace(operation, successors=tuple(kept))
+            successors = tuple(s for s in successors if s == taken[index] or not (s in ahead or s in starts))
         if index in starts:
-            operation = replace(operation, start_lb=starts[index], start_ub=starts[index])
+            bounds = starts[index], starts[index]
         elif index not in ahead:
-            operation = impossible(operation)
+            bounds = max(1, operation.start_lb), 0  # as in `impossible`
         elif operation.start_lb < now:
-            operation = replace(operation, start_lb=now)
+            bounds = now, operation.start_ub
+        if (successors, *bounds) != (operation.successors, operation.start_lb, operation.start_ub):
+            operation = Operation(
+                successors=successors,
+                min_duration=operation.min_duration,
+                start_lb=bounds[0],
+                start_ub=bounds[1],
+                resources=operation.resources,
+            )
         operations.append(operation)
     return tuple(operations)
 

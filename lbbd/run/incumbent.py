@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from lbbd.model import Event, Problem, Solution, Violation, verify
+from lbbd.model.solution import as_events
 from lbbd.run.result import Progress, Result, Status
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
@@ -77,6 +78,11 @@ class Incumbent:
             return Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
         return Status.OPTIMAL if self.cost == self.bound else Status.FEASIBLE
 
+    @property
+    def has_user_rules(self) -> bool:
+        """Whether a valid schedule may yet be refused, or pay a price."""
+        return bool(self.constraints or self.restriction or self._subproblem)
+
     def restart(self, time_limit: float, started: float | None = None) -> None:
         """Begin another call, with a clock and a history of its own. What is known stays."""
         self.time_limit, self.is_stopped, self.history = time_limit, False, []
@@ -127,7 +133,7 @@ class Incumbent:
     def try_start(self, events: Sequence[Event]) -> bool:
         """Adapt a schedule unless it is invalid for this problem, or breaks the restriction."""
         try:
-            cost = verify(self.problem, Solution(events := tuple(map(Event._make, events))))
+            cost = verify(self.problem, Solution(events := as_events(events)))
         except Violation:
             return False
         if self.restriction and self.restriction.violation(events):

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from lbbd.backends import BACKENDS, checked_parameters
 from lbbd.backends.parameters import Parameters
-from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
+from lbbd.model import InputError, Problem, Solution, Violation, verify
 from lbbd.model.constraints import Constraint, listed_constraints
-from lbbd.model.solution import SolutionOrResult, solution_of
+from lbbd.model.solution import SolutionOrResult, as_events, solution_of
 from lbbd.run.groups import Group, MergeRule
 from lbbd.run.observers import Observer, checked_observers, hooks_of
 from lbbd.run.result import Result
@@ -247,7 +247,7 @@ def checked_start(
         raise InputError(f"{argument}: not a valid schedule of this problem: {violation}") from None
     if restriction and (broken := restriction.violation(initial.events)):
         raise InputError(f"{argument}: does not keep what is `fixed`: {broken}")
-    return Solution(tuple(map(Event._make, initial.events)), cost)  # A user may give plain triples.
+    return Solution(as_events(initial.events), cost)
 
 
 def usable_cores() -> int:

@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from lbbd.model import Event, Problem
 from lbbd.model.constraints import Reading
+from lbbd.structure.layout import Layout, layout_of
 from lbbd.structure.occupations import journeys
 
 Route = tuple[int, ...]
@@ -34,4 +37,14 @@ def reorderings(old: Reading, new: Reading) -> Iterator[tuple[int, int, str]]:
 
 
 def differ(problem: Problem, old: Sequence[Event], new: Sequence[Event]) -> bool:
-    return any(reroutings(old, new)) or any(reorderings(Reading(problem, old), Reading(problem, new)))
+    """Tell whether the trains of the old schedule have other routes in the new, or other orders."""
+    layout = layout_of(problem)
+    before, after = (layout.arrays_of(events)[1] for events in (old, new))
+    after = after[np.isin(layout.train[after], layout.train[before])]
+    return not np.array_equal(_sequences(layout, before), _sequences(layout, after))
+
+
+def _sequences(layout: Layout, addresses: np.ndarray) -> np.ndarray:
+    """Return the operations by train, and then those on each resource in their order."""
+    taken, uses = layout.uses_of(addresses)
+    return np.append(np.sort(addresses), addresses[taken[layout.resource[uses].argsort(kind="stable")]])

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import partial
 from itertools import chain, count
 from operator import attrgetter
 from weakref import WeakValueDictionary
@@ -10,6 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from lbbd.model import Event, Problem
+from lbbd.model.solution import as_events
 from lbbd.structure.stopping import ShouldStop, heed, never
 
 NO_DEADLINE = np.iinfo(np.int64).max
@@ -53,7 +53,8 @@ class Layout:
         origin = owners(_array(map(len, successors)))
         destination = self.entries[self.train[origin]] + _array(chain.from_iterable(successors))
         steps = np.sort(origin * len(operations) + destination)
-        self.origin, self.destination = np.divmod(steps[are_first(steps)], max(1, len(operations)))
+        self._steps = steps[are_first(steps)]
+        self.origin, self.destination = np.divmod(self._steps, max(1, len(operations)))
         heed(should_stop)
 
         held = [each.resources for each in operations]
@@ -72,7 +73,7 @@ class Layout:
     def events_of(self, times: np.ndarray, addresses: np.ndarray) -> list[Event]:
         trains = self.train[addresses]
         rows = zip(times.tolist(), trains.tolist(), (addresses - self.entries[trains]).tolist(), strict=True)
-        return list(map(partial(tuple.__new__, Event), rows))  # twice as fast as `Event._make`
+        return list(as_events(rows))
 
     def following(self, addresses: np.ndarray) -> np.ndarray:
         """Return for each of some events the position of its train's next one, or else their number."""
@@ -81,6 +82,18 @@ class Layout:
         goes_on = ~are_first(trains[order])[1:]
         following[order[:-1][goes_on]] = order[1:][goes_on]
         return following
+
+    def steps_of(self, addresses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the positions of the events that have a next one, and of those."""
+        following = self.following(addresses)
+        before = np.flatnonzero(following < len(addresses))
+        return before, following[before]
+
+    def can_step(self, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+        """Tell for each two addresses whether a step leads from one to the other, and both have a time."""
+        wanted, is_possible = origins * len(self.train) + destinations, self.start_lb <= self.start_ub
+        is_step = np.append(self._steps, -1)[self._steps.searchsorted(wanted)] == wanted
+        return is_step & is_possible[origins] & is_possible[destinations]
 
     def uses_of(self, addresses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the uses of some operations in turn: each one's position among those, and its row."""

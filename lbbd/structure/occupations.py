@@ -11,7 +11,10 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from lbbd.model import Event, Operation, Problem, ResourceUse
+from lbbd.structure.layout import Layout, are_first, layout_of
 
 
 class Occupation(NamedTuple):
@@ -110,23 +113,26 @@ def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
     OrderClash
         If the list has a train take a resource before the other has left it.
     """
-    holding: dict[int, tuple[ResourceUse, ...]] = {}
-    last_user: dict[str, int] = {}
-    releases: dict[str, list[tuple[int, int]]] = defaultdict(list)  # of the last user: position, release time
-    occupied: set[str] = set()
-    for position, (_, train, index) in enumerate(events):
-        for resource, release_time in holding.get(train, ()):
-            occupied.discard(resource)
-            releases[resource].append((position, release_time))
-        holding[train] = problem.trains[train][index].resources
-        for resource, _ in holding[train]:
-            if last_user.get(resource, train) != train:
-                if resource in occupied:
-                    raise OrderClash
-                for left, release_time in releases.pop(resource):
-                    yield Handover(resource, left, position, release_time)
-            last_user[resource] = train
-            occupied.add(resource)
+    layout = layout_of(problem)
+    for resource, *rest in handover_columns(layout, layout.arrays_of(events)[1]).T.tolist():
+        yield Handover(layout.resources[resource], *rest)
+
+
+def handover_columns(layout: Layout, addresses: np.ndarray) -> np.ndarray:
+    """Return the same as four arrays, with the resources' numbers."""
+    taken, uses = layout.uses_of(addresses)
+    order = layout.resource[uses].argsort(kind="stable")
+    resource, train = layout.resource[uses[order]], layout.train[addresses[taken[order]]]
+    is_new = are_first(resource) | are_first(train)
+    next_user = np.append(np.flatnonzero(is_new), len(order))[is_new.cumsum()]
+    is_handed_over = np.append(resource, -1)[next_user] == resource
+    given, received = order[is_handed_over], order[next_user[is_handed_over]]
+    by_taking = received.argsort(kind="stable")
+    given, received = given[by_taking], received[by_taking]
+    left = layout.following(addresses)[taken[given]]
+    if (left > taken[received]).any():
+        raise OrderClash
+    return np.array([layout.resource[uses[given]], left, taken[received], layout.release_time[uses[given]]])
 
 
 class Holders:

@@ -42,6 +42,14 @@ class TrackPools:
     def __bool__(self) -> bool:
         return bool(self._tracks)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TrackPools) and self._tracks == other._tracks
+
+    @property
+    def share(self) -> float:
+        """The share of all operations that others stand for."""
+        return sum(twins[1:].size / len(self._layout.train) for twins in self._twins)
+
     def name(self, resource: str) -> str:
         return self._tracks[resource][0] if resource in self._tracks else resource
 

@@ -6,13 +6,14 @@ The last failure under such assumptions names those that it rests on, and only t
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from lbbd.clauses.constraints.encoding import AtomRow, NoGoodRow, add_no_goods
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.merging import Tree
 from lbbd.clauses.groups.minimising import NoScheduleError
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side, upper_side, variable_of
-from lbbd.clauses.state.room import make_room
 from lbbd.clauses.state.tables import FOUND, INFEASIBLE, UNFINISHED
 from lbbd.run.groups import overlap_per_size
 from lbbd.run.incumbent import Incumbent
@@ -71,11 +72,11 @@ class Assumptions:
         self._cost = self._master.total_of([group.cost for group in tree.witnesses])
 
     def _assume(self, assumed: set[int]) -> None:
-        master, table = self._master, self._master.state.assumptions
         if self._rows:
-            add_no_goods(master, self._rows)
+            add_no_goods(self._master, self._rows)
             self._rows = []
-        master.refocus()
-        sides = [upper_side(each) if each in assumed else lower_side(each) for each in self._selectors]
-        table.fill(len(sides), side=sides, at_least=[each not in assumed for each in self._selectors])
-        make_room(master.state)
+        literals = [
+            (upper_side(each), 0) if each in assumed else (lower_side(each), 1) for each in self._selectors
+        ]
+        self._master.refocus()
+        self._master.assume(np.array(literals, int).reshape(-1, 2))

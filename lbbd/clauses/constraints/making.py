@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 from lbbd.clauses.constraints.encoding import impose, keep_orders
 from lbbd.clauses.master import Master
+from lbbd.clauses.state.network import prefer_routes
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
 from lbbd.structure.constraints import Constraints, fits
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.stopping import ShouldStop, never
+
+_LEAST_POOLED = 0.1
+"""A freeze ends one pool after another, and each takes clauses with it. So the last few go at once."""
 
 
 def new_master(
@@ -25,7 +29,15 @@ def new_master(
         pools = TrackPools(None)  # An order on one track of a pool makes it unlike the others.
     else:
         pools = strategy.pools_of(problem, should_stop, constraints.named_resources())
+    if earlier and pools != earlier.network.pools and pools.share < _LEAST_POOLED:
+        pools = TrackPools(None)
     master = Master(problem, pools, write, strategy, should_stop, _horizon(constraints, earlier))
+    if (
+        write is None
+        and (best := incumbent.solution)
+        and all(last.time <= master.state.horizon for last in best.events[-1:])
+    ):
+        prefer_routes(master.state, master.network, master.network.plan_of(best.events))
     if constraints:
         impose(master, constraints)
     if restriction and restriction.orders:

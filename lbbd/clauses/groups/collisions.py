@@ -8,6 +8,7 @@ import numpy as np
 
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
+from lbbd.clauses.state.network import Network
 from lbbd.clauses.state.tables import NEVER
 from lbbd.model import Event, Operation, ResourceUse
 from lbbd.structure.layout import Layout, are_first, owners
@@ -39,12 +40,19 @@ def overlaps(master: Master, groups: Sequence[GroupState]) -> list[Overlap]:
 
 
 def assemble(master: Master, groups: Sequence[GroupState]) -> list[Event] | Overlap:
-    """Join plans that overlap nowhere into one schedule, or return two groups that block each other.
+    """Join plans that overlap nowhere into one schedule, or return two groups that block each other."""
+    plan = joined_plan(master.network, [group.plan for group in groups if group.plan is not None])
+    return (
+        (groups[plan[0]], groups[plan[1]], 0) if isinstance(plan, tuple) else master.network.schedule_of(plan)
+    )
+
+
+def joined_plan(network: Network, plans: Sequence[np.ndarray]) -> np.ndarray | tuple[int, int]:
+    """Return one plan of all the trains, or the numbers of two plans that block each other.
 
     Only the order of events at one instant is left to settle. Each plan keeps its own, and any plan whose
-    next event finds its resources free may go on. If none can, two groups block each other after all.
+    next event finds its resources free may go on. If none can, two block each other after all.
     """
-    network, plans = master.network, [group.plan for group in groups if group.plan is not None]
     plan = np.concatenate([each.view(np.int64) for each in plans]).view(plans[0].dtype)
     times, addresses = plan["key"], network.addresses[plan["index"]]
     numbers = owners(np.array([len(each) for each in plans]))
@@ -53,16 +61,14 @@ def assemble(master: Master, groups: Sequence[GroupState]) -> list[Event] | Over
     for position, operation in zip(positions[::-1].tolist(), operations[::-1], strict=True):
         train = int(network.layout.train[addresses[position]])
         streams[numbers[position]].append(_Move(int(times[position]), train, operation, position))
-    owner = {train: number for number, group in enumerate(groups) for train in group.trains}
-    order = _played(streams, owner, Holders(network.pools.capacity))
-    if isinstance(order, tuple):
-        return groups[order[0]], groups[order[1]], 0
+    if isinstance(order := _played(streams, Holders(network.pools.capacity)), tuple):
+        return order
 
     # Any other event goes with the last move before it in its plan. Those of earlier instants rank lower.
     ranks = np.zeros(len(plan), int)
     ranks[order] = 1 + np.arange(len(order))
     leaders = np.maximum.accumulate(np.where((ranks > 0) | are_first(numbers), np.arange(len(plan)), 0))
-    return network.schedule_of(plan[np.lexsort((ranks[leaders], times))])
+    return plan[np.lexsort((ranks[leaders], times))]
 
 
 class _Move(NamedTuple):
@@ -104,11 +110,10 @@ def _contested(
     return np.array(list(held), int), [Operation(resources=tuple(each)) for each in held.values()]
 
 
-def _played(
-    streams: list[list[_Move]], owner: dict[int, int], holders: Holders
-) -> list[int] | tuple[int, int]:
+def _played(streams: list[list[_Move]], holders: Holders) -> list[int] | tuple[int, int]:
     """Return the positions of the moves in an order that works, or two plans that block each other."""
     due = sorted((stream[-1].time, number) for number, stream in enumerate(streams) if stream)
+    owner = {move.train: number for number, stream in enumerate(streams) for move in stream}
     order: list[int] = []
 
     def play(number: int, now: int) -> int | None:

@@ -1,12 +1,12 @@
 """The incumbent, cut into plans: any of its trains, without the others, are a schedule of their group."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.master import Master
-from lbbd.model import Solution
+from lbbd.model import Event, Solution
 from lbbd.run.incumbent import Incumbent
 
 
@@ -18,6 +18,7 @@ class IncumbentPlans:
         self._incumbent, self._master = incumbent, master
         self.problem = incumbent.problem
         self._solution: Solution | None = None
+        self.events: Sequence[Event] = ()
 
     def refresh(self) -> None:
         solution = self._incumbent.solution
@@ -27,9 +28,9 @@ class IncumbentPlans:
         self._solution, self._costs = solution, master.constraints.costs_by_train(solution)
         self.cost = sum(self._costs)
         # Only a user's start can end after the horizon. It may not fit the tables, and then gives no plans.
-        events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
-        self._events = master.network.plan_of(events)
-        self._trains = master.state.operations.array["train"][self._events["index"]]
+        self.events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
+        self._plan = master.network.plan_of(self.events)
+        self._trains = master.state.operations.array["train"][self._plan["index"]]
 
     def cost_of(self, trains: Collection[int]) -> int:
         return sum(self._costs[train] for train in trains)
@@ -37,11 +38,11 @@ class IncumbentPlans:
     def plan_of(self, trains: Collection[int]) -> np.ndarray:
         is_wanted = np.zeros(len(self._costs), bool)
         is_wanted[list(trains)] = True
-        return self._events[is_wanted[self._trains]]
+        return self._plan[is_wanted[self._trains]]
 
     def lend_to(self, group: GroupState) -> None:
         """Make it the group's plan even on a tie, as two such plans never collide."""
-        if group.incumbent_seen != self.cost and len(self._events):
+        if group.incumbent_seen != self.cost and len(self._plan):
             group.incumbent_seen = self.cost
             if (cost := self.cost_of(group.trains)) <= max(group.plan_cost, group.bound):
                 group.plan, group.plan_cost = self.plan_of(group.trains), cost

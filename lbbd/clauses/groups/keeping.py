@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from lbbd.clauses.master import Master
-from lbbd.clauses.state.literals import lower_side, truth, upper_side
+from lbbd.clauses.state.literals import truth, upper_side
 from lbbd.clauses.state.tables import NEVER
 from lbbd.structure.layout import owners
 
 
-def keeping(master: Master, used: Sequence[int], pairs: np.ndarray, avoided: Sequence[int] = ()) -> Master:
-    """Return a copy with some operations on their routes, others off them, and pairs of visits in order."""
+def keeping(master: Master, used: Sequence[int], pairs: np.ndarray) -> Master:
+    """Return a copy with some operations on their routes, and pairs of visits in order."""
     twin, latest = master.copy(), master.state.horizon
     orders = [(side, truth(side)) for side in twin.precedences(pairs).tolist()]
-    routes = [*((upper_side(each), -latest) for each in used), *((lower_side(a), NEVER) for a in avoided)]
-    twin.add_facts([*routes, *orders])
+    twin.add_facts([*((upper_side(each), -latest) for each in used), *orders])
     return twin
 
 

@@ -62,6 +62,6 @@ def negated(at_least: Numbers) -> Numbers:
 
 
 @shared
-def truth(side: int) -> int:
+def truth(side: Numbers) -> Numbers:
     """Return the value at which a side of a Boolean holds: ``z ≥ 1``, or ``-z ≥ 0``."""
     return 1 - (side & 1)

@@ -1,0 +1,80 @@
+"""Asks a master for a schedule that grants a wish, and costs no more.
+
+After a proof each group pays its bound, so none may pay more. A question therefore starts with the groups
+that the wish speaks of. If they cannot grant it, no schedule can. If they can, but get in the way of other
+groups, those are taken in too.
+"""
+
+from collections.abc import Sequence, Set
+
+import numpy as np
+
+from lbbd.clauses.groups.collisions import joined_plan
+from lbbd.clauses.groups.group import GroupState
+from lbbd.clauses.master import Master
+from lbbd.clauses.nearing.wishes import Choices, Wish
+from lbbd.clauses.state.literals import upper_side
+from lbbd.clauses.state.tables import FOUND, UNFINISHED
+from lbbd.structure.stopping import ShouldStop, heed
+
+
+class Asker:
+    """
+    Parameters
+    ----------
+    master
+        It gets facts that only hold near the plan.
+    groups, costs
+        A partition of the trains, and what each train pays.
+    """
+
+    def __init__(
+        self, master: Master, groups: Sequence[GroupState], costs: Sequence[int], should_stop: ShouldStop
+    ) -> None:
+        self.master, self._should_stop = master, should_stop
+        self._caps = {group: sum(costs[train] for train in group.trains) for group in groups}
+        self._kept_orders = Wish().orders
+        # As facts they are propagated once, and not for each question.
+        master.add_facts([(upper_side(group.cost), -cap) for group, cap in self._caps.items()])
+
+    def keep(self, wish: Wish) -> None:
+        """Make a wish hold from now on. The last schedule must grant it."""
+        self.master.add_facts(wish.literals(self.master))
+        self._kept_orders = np.vstack([self._kept_orders, wish.orders])
+
+    def ask(self, wish: Wish, present: Choices, work: float) -> Choices | None:
+        """Return a schedule of all trains that grants it, if so much work finds one."""
+        master, trains, limit = self.master, wish.trains(self.master), self.master.state.work + work
+        master.assume(wish.literals(master))
+        train_of = master.state.operations.array["train"].copy()
+        while True:
+            groups = [group for group in self._caps if not trains.isdisjoint(group.trains)]
+            trains = set().union(*(group.trains for group in groups))
+            if not self._finds(groups, frozenset(trains), limit):
+                return None
+            rest = present.plan[~np.isin(train_of[present.plan["index"]], list(trains))]
+            if isinstance(joined := self._joined(master.plan(), rest), Choices):
+                return joined
+            trains |= joined
+
+    def _finds(self, groups: Sequence[GroupState], trains: frozenset[int], work_limit: float) -> bool:
+        master, outcome = self.master, UNFINISHED
+        master.return_to_root()
+        cost, cap = (
+            master.total_of([group.cost for group in groups]),
+            sum(map(self._caps.__getitem__, groups)),
+        )
+        while outcome == UNFINISHED and master.state.work < work_limit:
+            heed(self._should_stop)
+            outcome = master.find(trains, cost, cap)
+        return outcome == FOUND
+
+    def _joined(self, *plans: np.ndarray) -> Choices | Set[int]:
+        """Return the schedule that two plans make, or else the trains that keep them from making one."""
+        master, everyone = self.master, range(self.master.state.trains.length)
+        if colliding := set(master.overlaps(everyone, plans)[:2].ravel().tolist()):
+            return colliding
+        if isinstance(plan := joined_plan(master.network, plans), tuple):
+            return set(everyone)
+        choices = Choices(master, plan)
+        return Wish(orders=self._kept_orders[~choices.keeps(self._kept_orders)]).trains(master) or choices
