@@ -3,12 +3,11 @@
 One that turns out to have no conflict is shelved until the search backs out of that level, or until one of
 its trains is delayed into the other. So a node looks at few of them. A conflict that the agenda misses is
 found by the full sweep, which runs when it is empty.
-
-A precedence is ranked by its activity as it joins the agenda, and keeps that place until it is shelved.
 """
 
 import math
 
+from lbbd.clauses.state.rows import Precedence
 from lbbd.clauses.state.tables import NONE, State
 from lbbd.clauses.tuning import ACTIVITY_GROWTH
 from lbbd.kernels.jit import inline, kernel
@@ -24,8 +23,21 @@ def put_on_agenda(s: State, index: int) -> None:
     precedence = s.precedences[index]
     if not precedence.is_on_agenda and precedence.first != NONE:  # a lag has no conflict
         precedence.is_on_agenda = True
-        rank = _KEYS_PER_PRIORITY * precedence.priority + int(_KEYS_PER_UNIT * precedence.activity)
-        push(s.agenda, -rank, index)
+        push(s.agenda, _key(precedence), index)
+
+
+@inline
+def _key(precedence: Precedence) -> int:
+    return -_KEYS_PER_PRIORITY * precedence.priority - int(_KEYS_PER_UNIT * precedence.activity)
+
+
+@inline
+def rank_again(s: State) -> None:
+    """Few have moved, so each push is short. It writes over no entry that is still to be read."""
+    count, s.agenda.length = s.agenda.length, 0
+    for position in range(count):
+        index = s.agenda[position].index
+        push(s.agenda, _key(s.precedences[index]), index)
 
 
 @inline

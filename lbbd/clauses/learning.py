@@ -6,7 +6,7 @@ times are explained away too, so that the clause speaks of precedences, costs an
 then jumps back to where the clause first implies something.
 """
 
-from lbbd.clauses.agenda import bump, unshelve
+from lbbd.clauses.agenda import bump, rank_again, unshelve
 from lbbd.clauses.explanation import explain, need_reasons
 from lbbd.clauses.proof import note_hint, write_lemma
 from lbbd.clauses.rules.clauses import add_clause
@@ -39,6 +39,7 @@ def learn(s: State) -> int:
     _explain_failure(s)
     _resolve(s)
     write_lemma(s)
+    rank_again(s)
     if s.learned.length == 0:
         return INFEASIBLE
     levels = 0  # how many decision levels it spans, beside the last

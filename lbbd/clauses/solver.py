@@ -12,6 +12,7 @@ from lbbd.clauses.cubes.saving import restore_round, save_round
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.inheriting import inherit_trees
+from lbbd.clauses.groups.keeping import prefer
 from lbbd.clauses.groups.merging import Tree, first_groups
 from lbbd.clauses.groups.minimising import NoScheduleError
 from lbbd.clauses.groups.saving import GroupNumbers, restore_groups, restore_tree
@@ -88,6 +89,9 @@ class ClauseSolver:
         self.unpriced = UnpricedTrains(forest)
         if earlier is not None:
             self._inherit(earlier)
+        forest.plans.refresh()
+        if write is None and forest.plans.events:
+            prefer(self._master, forest.plans.plan)
         self._tasks = {
             Task.DIRECT: self._grow(self._trees[Task.DIRECT], 1),
             Task.TRIALS: self._grow(self._trees[Task.TRIALS], strategy.settings.trials),

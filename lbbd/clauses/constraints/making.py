@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from lbbd.clauses.constraints.encoding import impose, keep_orders
 from lbbd.clauses.master import Master
-from lbbd.clauses.state.network import prefer_routes
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
 from lbbd.structure.constraints import Constraints, fits
@@ -32,12 +31,6 @@ def new_master(
     if earlier and pools != earlier.network.pools and pools.share < _LEAST_POOLED:
         pools = TrackPools(None)
     master = Master(problem, pools, write, strategy, should_stop, _horizon(constraints, earlier))
-    if (
-        write is None
-        and (best := incumbent.solution)
-        and all(last.time <= master.state.horizon for last in best.events[-1:])
-    ):
-        prefer_routes(master.state, master.network, master.network.plan_of(best.events))
     if constraints:
         impose(master, constraints)
     if restriction and restriction.orders:

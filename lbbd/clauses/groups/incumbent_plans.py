@@ -29,8 +29,8 @@ class IncumbentPlans:
         self.cost = sum(self._costs)
         # Only a user's start can end after the horizon. It may not fit the tables, and then gives no plans.
         self.events = solution.events if all(last.time <= horizon for last in solution.events[-1:]) else ()
-        self._plan = master.network.plan_of(self.events)
-        self._trains = master.state.operations.array["train"][self._plan["index"]]
+        self.plan = master.network.plan_of(self.events)
+        self._trains = master.state.operations.array["train"][self.plan["index"]]
 
     def cost_of(self, trains: Collection[int]) -> int:
         return sum(self._costs[train] for train in trains)
@@ -38,11 +38,11 @@ class IncumbentPlans:
     def plan_of(self, trains: Collection[int]) -> np.ndarray:
         is_wanted = np.zeros(len(self._costs), bool)
         is_wanted[list(trains)] = True
-        return self._plan[is_wanted[self._trains]]
+        return self.plan[is_wanted[self._trains]]
 
     def lend_to(self, group: GroupState) -> None:
         """Make it the group's plan even on a tie, as two such plans never collide."""
-        if group.incumbent_seen != self.cost and len(self._plan):
+        if group.incumbent_seen != self.cost and len(self.plan):
             group.incumbent_seen = self.cost
             if (cost := self.cost_of(group.trains)) <= max(group.plan_cost, group.bound):
                 group.plan, group.plan_cost = self.plan_of(group.trains), cost

@@ -1,4 +1,4 @@
-"""The routes and orders of a plan, as literals that a copy of a master can take for facts."""
+"""The routes and orders of a plan, for a master to try first, or for a copy of it to take for facts."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,29 @@ import numpy as np
 
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import truth, upper_side
-from lbbd.clauses.state.tables import NEVER
+from lbbd.clauses.state.tables import NEVER, NONE
+from lbbd.clauses.state.visits import order_first
 from lbbd.structure.layout import owners
+
+
+def prefer(master: Master, plan: np.ndarray) -> None:
+    """Have the master read a plan's routes where others are no earlier, and try the plan's orders first."""
+    s, route = master.state, np.sort(plan["index"])
+    before, after = master.network.layout.steps_of(master.network.addresses[route])
+    steps, preferred = s.steps.array, np.full(s.operations.length, NONE)
+    preferred[route[after]] = route[before]
+    order = np.lexsort((steps["origin"] != preferred[steps["destination"]], steps["destination"]))
+    steps[:], s.onward.array[:] = steps[order], order.argsort()[s.onward.array]
+    ranks = ranks_of_visits(master, plan)
+    order_first(s, np.where(ranks == NEVER, 0, ranks + 1))
+
+
+def ranks_of_visits(master: Master, plan: np.ndarray) -> np.ndarray:
+    """Return for each visit the position of the event that begins it, or `NEVER`."""
+    s = master.state
+    positions = np.full(s.operations.length, NEVER)
+    positions[plan["index"]] = np.arange(len(plan))
+    return np.minimum.reduceat(positions[s.uses.array["operation"]], s.visits.array["first_use"])
 
 
 def keeping(master: Master, used: Sequence[int], pairs: np.ndarray) -> Master:

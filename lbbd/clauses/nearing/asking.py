@@ -5,7 +5,7 @@ that the wish speaks of. If they cannot grant it, no schedule can. If they can, 
 groups, those are taken in too.
 """
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,14 +33,23 @@ class Asker:
     ) -> None:
         self.master, self._should_stop = master, should_stop
         self._caps = {group: sum(costs[train] for train in group.trains) for group in groups}
-        self._kept_orders = Wish().orders
-        # As facts they are propagated once, and not for each question.
-        master.add_facts([(upper_side(group.cost), -cap) for group, cap in self._caps.items()])
+
+    def cap_groups(self) -> None:
+        """Let no group pay more. As facts, the caps are propagated once and not for each question."""
+        self.master.add_facts([(upper_side(group.cost), -cap) for group, cap in self._caps.items()])
+
+    def join_groups(self) -> None:
+        """Ask about all trains at once from now on."""
+        master, caps = self.master, self._caps
+        trains, cost = (
+            frozenset(range(master.state.trains.length)),
+            master.total_of([each.cost for each in caps]),
+        )
+        self._caps = {GroupState(trains=trains, cost=cost): sum(caps.values())}
 
     def keep(self, wish: Wish) -> None:
-        """Make a wish hold from now on. The last schedule must grant it."""
+        """Make a wish hold from now on. The last schedule must grant it. Orders need `join_groups` first."""
         self.master.add_facts(wish.literals(self.master))
-        self._kept_orders = np.vstack([self._kept_orders, wish.orders])
 
     def ask(self, wish: Wish, present: Choices, work: float) -> Choices | None:
         """Return a schedule of all trains that grants it, if so much work finds one."""
@@ -53,8 +62,9 @@ class Asker:
             if not self._finds(groups, frozenset(trains), limit):
                 return None
             rest = present.plan[~np.isin(train_of[present.plan["index"]], list(trains))]
-            if isinstance(joined := self._joined(master.plan(), rest), Choices):
-                return joined
+            joined = self._joined(master.plan(), rest) if len(rest) else master.plan()
+            if isinstance(joined, np.ndarray):
+                return Choices(master, joined)
             trains |= joined
 
     def _finds(self, groups: Sequence[GroupState], trains: frozenset[int], work_limit: float) -> bool:
@@ -69,12 +79,9 @@ class Asker:
             outcome = master.find(trains, cost, cap)
         return outcome == FOUND
 
-    def _joined(self, *plans: np.ndarray) -> Choices | Set[int]:
-        """Return the schedule that two plans make, or else the trains that keep them from making one."""
+    def _joined(self, *plans: np.ndarray) -> np.ndarray | set[int]:
+        """Return the plan that two make together, or else the trains that keep them from making one."""
         master, everyone = self.master, range(self.master.state.trains.length)
         if colliding := set(master.overlaps(everyone, plans)[:2].ravel().tolist()):
             return colliding
-        if isinstance(plan := joined_plan(master.network, plans), tuple):
-            return set(everyone)
-        choices = Choices(master, plan)
-        return Wish(orders=self._kept_orders[~choices.keeps(self._kept_orders)]).trains(master) or choices
+        return set(everyone) if isinstance(plan := joined_plan(master.network, plans), tuple) else plan

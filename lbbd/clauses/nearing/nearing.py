@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbbd.clauses.groups.group import GroupState
+from lbbd.clauses.groups.keeping import prefer
 from lbbd.clauses.nearing.asking import Asker
 from lbbd.clauses.nearing.wishes import Choices, Wish
 from lbbd.clauses.solver import ClauseSolver
@@ -22,6 +22,8 @@ from lbbd.structure.stopping import ShouldStop
 
 _WORK_PER_QUESTION = 2_000_000
 """Only the question for one train's whole route may take more, and only after a proof."""
+_MOST_ASKED_SINGLY = 16
+"""Most wishes are refuted, and halving then takes twice the questions."""
 
 
 class Nearing:
@@ -62,15 +64,16 @@ class Nearing:
         self._solver, (master, groups) = earlier, earlier.copy_with_groups()
         # One group may pay more for another's gain, unless their bounds add up to the cost.
         has_slack = sum(group.bound for group in groups) < incumbent.bound == incumbent.cost
-        if has_slack or incumbent.has_user_rules:
-            trains = frozenset(range(len(incumbent.problem.trains)))
-            groups = [GroupState(trains=trains, cost=master.total_of([group.cost for group in groups]))]
         assert incumbent.solution is not None
-        self._asker = Asker(
-            master, groups, incumbent.constraints.costs_by_train(incumbent.solution), self._should_stop
-        )
+        costs = incumbent.constraints.costs_by_train(incumbent.solution)
+        self._asker = Asker(master, groups, costs, self._should_stop)
+        if has_slack or incumbent.has_user_rules:
+            self._asker.join_groups()
+        else:
+            self._asker.cap_groups()
         self._asker.keep(Wish.for_all(self._granted))
         self._present = self._choices(incumbent.solution.events)
+        prefer(master, self._present.plan)
 
     def _choices(self, events: Sequence[Event]) -> Choices:
         return Choices(self._asker.master, self._asker.master.network.plan_of(events))
@@ -86,6 +89,7 @@ class Nearing:
         """Each two trains have one wish. Once orders have changed, other visits follow each other."""
         visits, seen = self._asker.master.state.visits.array["train"].copy(), np.empty(0, int)
         steps = self._present.steps
+        self._asker.join_groups()  # With all routes and most orders kept, that is the quicker way.
         while True:
             orders = self._old.orders(self._present)
             codes, rows = np.unique(orders[:, 0] * len(visits) + orders[:, 1], return_index=True)
@@ -93,6 +97,7 @@ class Nearing:
             is_kept, missed = self._present.keeps(orders), defaultdict(list)
             if is_kept.all():
                 return
+            self._asker.master.precedences(orders)  # at once, as each new one costs a new focus
             self._keep(Wish(steps, orders[is_kept]))
             for order in orders[~is_kept]:
                 missed[tuple(visits[order])].append(order)
@@ -106,8 +111,9 @@ class Nearing:
         is_one = len(missing) == 1
         work = work_for_one if is_one else _WORK_PER_QUESTION
         if missing and not self._ask(Wish.for_all(missing), work) and not is_one:
-            self._grant(missing[: len(missing) // 2], work_for_one)
-            self._grant(missing[len(missing) // 2 :], work_for_one)
+            size = 1 if len(missing) <= _MOST_ASKED_SINGLY else (len(missing) + 1) // 2
+            for first in range(0, len(missing), size):
+                self._grant(missing[first : first + size], work_for_one)
 
     def _keep(self, wish: Wish) -> None:
         self._granted.append(wish)

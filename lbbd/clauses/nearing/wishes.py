@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbbd.clauses.groups.keeping import ranks_of_visits
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side, truth, upper_side
 from lbbd.clauses.state.tables import NEVER, NONE
@@ -65,9 +66,7 @@ class Choices:
         self.steps = route[np.column_stack(self._layout.steps_of(route))]
         self._following = np.full(s.operations.length, NONE)
         self._following[self.steps[:, 0]] = self.steps[:, 1]
-        positions = np.full(s.operations.length, NEVER)
-        positions[plan["index"]] = np.arange(len(plan))
-        self.ranks = np.minimum.reduceat(positions[s.uses.array["operation"]], s.visits.array["first_use"])
+        self.ranks = ranks_of_visits(master, plan)
 
     def takes(self, steps: np.ndarray) -> np.ndarray:
         return self._following[steps[:, 0]] == steps[:, 1]

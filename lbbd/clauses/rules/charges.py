@@ -52,9 +52,10 @@ def propagate_charge(s: State, index: int) -> bool:
     time, too_late = charge.operation, first_time_costing(s, charge, upper(s, charge.variable) + 1)
     if may_be_avoided(s, time):
         return lower(s, time) < too_late or infer_at_least(s, time, NEVER, CHARGE, index)
-    return infer_at_least(s, charge.variable, cost_at(s, charge, lower(s, time)), CHARGE, index) and (
-        too_late > s.horizon or infer_at_most(s, time, too_late - 1, CHARGE, index)
-    )
+    if not infer_at_least(s, charge.variable, cost_at(s, charge, lower(s, time)), CHARGE, index):
+        return False
+    # Below the level of the cap, passing on a latest time takes more work than the failures that it saves.
+    return too_late > s.horizon or s.levels.length > 1 or infer_at_most(s, time, too_late - 1, CHARGE, index)
 
 
 @inline

@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbbd.clauses.state.literals import LOWER_SIDES, lower_side, upper_side
+from lbbd.clauses.state.literals import LOWER_SIDES
 from lbbd.clauses.state.network import Network
 from lbbd.clauses.state.tables import NONE, State
+from lbbd.clauses.state.visits import order_first
 
 _RESOURCES_TRIED = 3
 """Only those with the most conflicts are tried. A queue that matters is where the master branches."""
@@ -73,15 +74,8 @@ class Queues:
         s = self._state
         place = np.zeros(s.trains.length, int)
         place[s.operations.array["train"][queue.order]] = 1 + np.arange(len(queue.order))
-        visits, precedences = s.visits.array, s.precedences.array
-        visits["place"] = np.where(visits["resource"] == queue.resource, place[visits["train"]], 0)
-        first, second = visits["place"][precedences["first"]], visits["place"][precedences["second"]]
-        variable, is_within = (
-            precedences["variable"],
-            (first > 0) & (second > 0) & (precedences["first"] != NONE),
-        )
-        sides = np.where(first < second, lower_side(variable), upper_side(variable))
-        precedences["phase"][is_within] = sides[is_within]
+        visits = s.visits.array
+        order_first(s, np.where(visits["resource"] == queue.resource, place[visits["train"]], 0))
 
     def _charges_in(self, cost: int) -> Iterator[int]:
         s, due = self._state, [cost]

@@ -88,16 +88,6 @@ def fill_operations(s: State, network: Network) -> None:
     s.trains.fill(len(exits), entry=np.flatnonzero(entering == 0), exit=exits)
 
 
-def prefer_routes(s: State, network: Network, plan: np.ndarray) -> None:
-    """Put a plan's steps first among those into their operations. Of equally early routes, that is read."""
-    steps, route = s.steps.array, np.sort(plan["index"])
-    before, after = network.layout.steps_of(network.addresses[route])
-    preferred = np.full(len(network), NONE)
-    preferred[route[after]] = route[before]
-    order = np.lexsort((steps["origin"] != preferred[steps["destination"]], steps["destination"]))
-    steps[:], s.onward.array[:] = steps[order], order.argsort()[s.onward.array]
-
-
 def ranges(name: str, sizes: np.ndarray | list[int]) -> dict[str, np.ndarray]:
     """Return the columns ``first_x`` and ``end_x`` of rows that own so many rows of x each."""
     ends = np.cumsum(sizes, dtype=np.int64)

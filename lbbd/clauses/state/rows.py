@@ -92,7 +92,7 @@ class Visit(Row):
     is_background: bool
     next_background: Index
     place: Index
-    """Its place in the last queue that raised a bound, from 1, or else 0."""
+    """Its place from 1 in an order that is to be tried first, as that of a queue or a schedule, or else 0."""
 
 
 class Use(Row):

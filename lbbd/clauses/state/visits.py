@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbbd.clauses.state.literals import lower_side, upper_side
 from lbbd.clauses.state.network import Network, ranges
 from lbbd.clauses.state.tables import NONE, State
 from lbbd.structure.layout import are_first, owners, rows_of
@@ -98,6 +99,20 @@ def fill_visits(s: State, network: Network) -> dict[str, int]:
     s.operations.fill(len(network), **ranges("held", np.bincount(uses.operation, minlength=len(network))))
     s.trains.fill(s.trains.length, **ranges("visit", np.bincount(trains, minlength=s.trains.length)))
     return {name: number for number, name in enumerate(names)}
+
+
+def order_first(s: State, places: np.ndarray) -> None:
+    """Give the visits places from 1, or else 0. Of two with a place, the lower is first tried in front."""
+    s.visits.array["place"], precedences = places, s.precedences.array
+    places = np.append(places, 0)  # for a lag, whose visits are `NONE`
+    first, second, variable = (
+        places[precedences["first"]],
+        places[precedences["second"]],
+        precedences["variable"],
+    )
+    is_placed = (first > 0) & (second > 0)
+    sides = np.where(first < second, lower_side(variable), upper_side(variable))
+    precedences["phase"][is_placed] = sides[is_placed]
 
 
 def _shared_uses(network: Network) -> _Uses:
