@@ -24,7 +24,7 @@ from lbbd.run.strategy import Strategy
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
 from lbbd.structure.differences import differ
-from lbbd.structure.layout import layout_of
+from lbbd.structure.layout import Layout, layout_of
 from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
@@ -67,7 +67,8 @@ class Engine:
         notifier = Notifier(options.observers, incumbent)
         self._has_begun = self._has_failed = False
         self.hint: Solution | None = None
-        self._is_hint_numbered_alike = False
+        self._hint_needs_matching = True
+        self._layout: Layout | None = None
         with ExitStack() as stack:
             certificate = cluster = self._checkpoint = None
             if options.certificate is not None:
@@ -107,10 +108,8 @@ class Engine:
         An engine that ``is_alive`` may solve again.
         """
         incumbent, old = self.incumbent, earlier.incumbent
-        self.hint, self._is_hint_numbered_alike = (
-            earlier.latest_schedule,
-            earlier.hint is None or earlier._is_hint_numbered_alike,
-        )
+        self.hint = earlier.latest_schedule
+        self._hint_needs_matching = earlier.hint is not None and earlier._hint_needs_matching
         incumbent.constrain(
             Constraints(incumbent.problem, True).extended(old.constraints.given, "constraints")
         )
@@ -182,18 +181,18 @@ class Engine:
 
     def _take_starts(self, plan: Sequence[Event] | None) -> None:
         """The first to come keeps its place in a tie."""
-        incumbent, hint, self.hint = self.incumbent, self.hint, None
-        if plan is not None and (events := mended(incumbent.problem, plan)) is not None:
+        incumbent, problem, hint, self.hint = self.incumbent, self.incumbent.problem, self.hint, None
+        if plan is not None and (events := mended(problem, plan)) is not None:
             incumbent.try_start(events)
         if hint is not None:
             with suppress(InputError):  # The problem may have nothing in common with the earlier one.
                 old = (
-                    without_closures(incumbent.problem, hint.events)
-                    if self._is_hint_numbered_alike
-                    else old_events(incumbent.problem, hint)
+                    old_events(problem, hint)
+                    if self._hint_needs_matching
+                    else without_closures(problem, hint.events)
                 )
-                is_new = plan is None or differ(incumbent.problem, plan, old)
-                if is_new and (events := mended(incumbent.problem, old)) is not None:
+                is_new = plan is None or differ(problem, plan, old)
+                if is_new and (events := mended(problem, old)) is not None:
                     incumbent.try_start(events)
         if not self._has_begun:
             self._take_given_starts()

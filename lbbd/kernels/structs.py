@@ -4,6 +4,7 @@ numba passes a tuple of arrays by value, seven words for each. A `Struct` is one
 be as small as a function should be. `lowering` tells numba how to read these classes.
 """
 
+import mmap
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin
 
 import numpy as np
@@ -14,6 +15,7 @@ Index = Annotated[int, np.int32]
 Byte = Annotated[int, np.uint8]
 
 HEADER = np.dtype([("address", np.int64), ("length", np.int64), ("capacity", np.int64)])
+_LARGE = 1 << 19
 
 
 class Row:
@@ -63,7 +65,7 @@ class Table(Generic[Item]):
     def reserve(self, capacity: int) -> None:
         """Make room for so many rows in all. Pages that are never written cost no memory."""
         if capacity > self.capacity:
-            grown = np.zeros(max(capacity, 3 * self.capacity // 2), self._array.dtype)
+            grown = _zeros(max(capacity, 3 * self.capacity // 2), self._array.dtype)
             grown[: self.length].view(np.uint8)[:] = self.array.view(np.uint8)  # far quicker than by field
             self._array = grown
             self._header["address"], self._header["capacity"] = grown.ctypes.data, len(grown)
@@ -79,6 +81,16 @@ class Table(Generic[Item]):
         self.reserve(self.length + len(rows))
         self.length += len(rows)
         self.array[self.length - len(rows) :] = rows
+
+
+def _zeros(length: int, dtype: np.dtype) -> np.ndarray:
+    """A large array gets pages of its own. `np.zeros` would often reuse some, and write to all of them."""
+    if (size := length * dtype.itemsize) < _LARGE:
+        return np.zeros(length, dtype)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype)
+    except OSError as error:
+        raise MemoryError(f"no room for a table of {size} bytes") from error
 
 
 def dtype_of(kind: Any) -> np.dtype:

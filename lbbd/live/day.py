@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 from lbbd.live.news import Blockage, Delay, News, after
@@ -42,7 +43,8 @@ class Day:
     def __init__(self, problem: Problem, news: Iterable[News]) -> None:
         if not isinstance(news, Iterable):
             raise InputError(f"delays: must be a list of lbbd.Delay and lbbd.Blockage, not {news!r}")
-        self.known, self.now = problem, 0
+        self._planned, self.known, self.now = problem, problem, 0
+        self._heard: list[News] = []
         self.plan: Sequence[Event] = ()
         self._pending = [_checked(problem, each, f"delays[{position}]") for position, each in enumerate(news)]
         self._past: set[tuple[int, int]] = set()
@@ -67,9 +69,24 @@ class Day:
         is_due = [each <= moment for each in self._moments()]
         heard = [each.news for each, due in zip(self._pending, is_due, strict=True) if due]
         self._pending = [each for each, due in zip(self._pending, is_due, strict=True) if not due]
-        for news in heard:
-            self.known = after(self.known, self._once_clear(news) if isinstance(news, Blockage) else news)
+        self.hear(heard)
         return heard
+
+    def hear(self, news: Iterable[News]) -> None:
+        for each in news:
+            self._heard.append(self._once_clear(each) if isinstance(each, Blockage) else each)
+            self.known = after(self.known, self._heard[-1])
+
+    def lift_blockages(self) -> list[News]:
+        """Take back and return the blockages that are still to start, where a train is on the resource."""
+        lifted: list[News] = [
+            each
+            for each in self._heard
+            if isinstance(each, Blockage) and self.now <= min(each.start, self._clear_at(each.resource))
+        ]
+        self._heard = [each for each in self._heard if each not in lifted]
+        self.known = reduce(after, self._heard, self._planned)
+        return lifted
 
     def frozen(self) -> Problem:
         """Return the problem that a dispatcher has now."""
@@ -104,9 +121,14 @@ class Day:
         return [min(Moment(each.time), moments.get(each.place, Moment(math.inf))) for each in self._pending]  # type: ignore[arg-type]
 
     def _once_clear(self, blockage: Blockage) -> Blockage:
-        stays = joined(occupations(self.known, self.plan, {blockage.resource})[blockage.resource])
-        frees = [stay.free for stay in stays if self.plan[stay.taken][1:] in self._past]
-        return replace(blockage, start=int(min(blockage.end, max([blockage.start, *frees]))))
+        return replace(
+            blockage, start=int(min(blockage.end, max(blockage.start, self._clear_at(blockage.resource))))
+        )
+
+    def _clear_at(self, resource: str) -> float:
+        """Return when the plan has a resource free of the trains that have entered it so far."""
+        stays = joined(occupations(self.known, self.plan, {resource})[resource])
+        return max((stay.free for stay in stays if self.plan[stay.taken][1:] in self._past), default=-1)
 
 
 def _checked(problem: Problem, news: News, place: str) -> _Pending:

@@ -39,7 +39,7 @@ class Blockage:
     Attributes
     ----------
     resource, start, end
-        If a train is on the resource when this is announced, it starts no sooner than that is due to be gone.
+        It waits for a train that is on the resource when it is announced, or is held up there later.
     known
         When it is announced. In any case it is known from its start.
     """

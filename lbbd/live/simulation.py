@@ -18,6 +18,7 @@ from lbbd.replanning.repairing import RepairError, repaired
 from lbbd.run.options import checked_integer, checked_start, checked_time_limit
 from lbbd.run.result import Result, Status
 from lbbd.structure.differences import reorderings, reroutings
+from lbbd.structure.layout import layout_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,8 +133,14 @@ class _Dispatcher:
         while (moment := min(day.next_news(), Moment(tick if tick <= day.end else math.inf))).time < math.inf:
             started, before = time.perf_counter(), day.plan
             heard += len(day.advance(moment))
-            problem = day.frozen()
-            self._repair(problem)
+            try:
+                problem = self._repair()
+            except RepairError:  # A train may be held up on a resource that is about to close.
+                if not (lifted := day.lift_blockages()):
+                    raise
+                self._repair()
+                day.hear(lifted)
+                problem = self._repair()
             if every is not None and moment.time < tick:
                 tick = -(-day.now // every) * every
             if every is None or moment.time == tick:
@@ -147,11 +154,15 @@ class _Dispatcher:
         self.schedule = schedule
         self._day.follow(schedule.events)
 
-    def _repair(self, problem: Problem) -> None:
+    def _repair(self) -> Problem:
+        """Make the plan fit the problem as it is now, and return that."""
+        problem = self._day.frozen()
+        self._layout = layout_of(problem)  # The policy's solve then shares it.
         try:
             self._follow(repaired(problem, list(self._day.plan), self._seconds))
         except RepairError as error:
             raise RepairError(f"at time {self._day.now}, {error}", error.infeasible, error.reason) from None
+        return problem
 
     def _decide(self, problem: Problem, before: Sequence[Event], news: int, started: float) -> None:
         day = self._day

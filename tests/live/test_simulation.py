@@ -36,6 +36,7 @@ def test_what_was_run_is_valid_and_no_better_than_hindsight(policy):
             day = lbbd.simulate(problem, news, policy, plan=plan, every=every)
         except lbbd.RepairError as error:
             assert str(error).startswith("at time ")
+            assert seed % 3, "a generated line has no deadline"
             continue
         played += 1
         assert lbbd.verify(day.problem, day.solution) == day.cost >= lbbd.solve(day.problem).objective
@@ -96,6 +97,14 @@ def test_a_closure_waits_for_the_train_that_is_on_the_track():
     problem, plan = single_track()
     day = lbbd.simulate(problem, [Blockage("A", 50, 200)], plan=plan)
     assert day.problem == lbbd.close_resource(problem, "A", 110, 200)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_an_announced_closure_waits_for_a_train_that_is_held_up_on_the_track(policy):
+    problem, plan = single_track()
+    news = [Blockage("A", 120, 300, known=0), Delay("east", 50, 1)]
+    day = lbbd.simulate(problem, news, policy, plan=plan)
+    assert day.problem == lbbd.close_resource(lbbd.delay_train(problem, "east", 50, 1), "A", 160, 300)
 
 
 def test_a_missed_deadline_says_when():
