@@ -10,6 +10,7 @@ the few bounds and precedences behind it, and that explanation is the cut. All i
 - `master` is the way from Python to those kernels, and `facts` lets it add to the root.
 - `constraints/` has what a user asks of it, at the start or later.
 - `groups/` merges trains into a tree of sums with it, and `solver` gives each task its turn.
+- `nearing/` brings the best schedule near an earlier plan.
 - `cubes/` splits a long refutation, and shares it among threads and machines.
 - `proof` writes a certificate.
 

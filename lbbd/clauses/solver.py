@@ -9,6 +9,7 @@ from lbbd.clauses.cubes.effort import Effort
 from lbbd.clauses.cubes.round import Round, Spool
 from lbbd.clauses.cubes.rounds import CubeWorker, Rounds
 from lbbd.clauses.cubes.saving import restore_round, save_round
+from lbbd.clauses.groups.bottleneck import bound_bottleneck
 from lbbd.clauses.groups.forest import Forest
 from lbbd.clauses.groups.group import GroupState
 from lbbd.clauses.groups.inheriting import inherit_trees
@@ -96,6 +97,7 @@ class ClauseSolver:
             Task.DIRECT: self._grow(self._trees[Task.DIRECT], 1),
             Task.TRIALS: self._grow(self._trees[Task.TRIALS], strategy.settings.trials),
             Task.COMPLETING: complete(self._master, incumbent, self._best_groups, self._prove),
+            Task.BOTTLENECK: bound_bottleneck(forest, incumbent, self._best_groups, self._prove),
             Task.DIVING: self._dive(),
             Task.UNPRICED: self.unpriced.grow(),
         }

@@ -64,6 +64,12 @@ class Tuning:
     unsolved: float = 0.5
     """A merge's gain counts for only this share until the merge is solved."""
 
+    # A bottleneck
+    work_for_a_bottleneck: int = 1_500_000
+    """The work on all trains at once, after which it must have gained."""
+    bottleneck_gain: float = 0.1
+    """It gets as much again if it has gained this share of its bound. Otherwise the trees do better."""
+
     # Cubes
     work_before_cubes: int = 20_000_000
     """A group that has taken so much work goes on in rounds of cubes."""

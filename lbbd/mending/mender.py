@@ -14,8 +14,7 @@ from lbbd.model.documents import plain_events
 from lbbd.model.solution import as_events
 from lbbd.structure.bounds import departure
 from lbbd.structure.closures import closures
-from lbbd.structure.differences import Route, routes_of
-from lbbd.structure.journeys import with_closed_routes
+from lbbd.structure.differences import Route, routes_of, with_closed_routes
 from lbbd.structure.layout import layout_of
 from lbbd.structure.occupations import OrderClash
 

@@ -37,8 +37,8 @@ class Values:
     # The start
     head_start: float = 0.25
     """A master works alone for so long. Most proofs end sooner, and then the search is never loaded."""
-    head_start_per_operation: float = 30e-6
-    """It works alone for so much longer, which is what the search's set-up and first schedule would take."""
+    large_problem: int = 8000
+    """For each so many operations it gets as long again, which the search's first schedule would take."""
     most_of_the_limit: float = 0.1
     """No head start takes more than this share of the time limit, so that a schedule comes in time."""
     setup_per_operation: float = 5e-6
@@ -160,6 +160,8 @@ class Policy:
         if master.work < values.direct_alone:
             return {Task.DIRECT: 1.0}
         is_far = has_search and state.cost is not None and master.bound < values.in_reach * state.cost
+        if is_far and Task.BOTTLENECK in master.ready:
+            return {Task.BOTTLENECK: 1.0}
         if Task.TRIALS not in master.ready or (master.work < values.before_trials and not is_far):
             shares = {Task.DIRECT: 1.0}
         elif is_far:
@@ -222,7 +224,7 @@ class Policy:
         values = self.values
         master = CLAUSES if CLAUSES in state.running or not self._is_small else BENDERS
         allowed = values.most_of_the_limit * state.time_limit - values.setup_per_operation * self.operations
-        wanted = values.head_start + values.head_start_per_operation * self.operations
+        wanted = values.head_start * (1 + self.operations / values.large_problem)
         return master in state.running and state.effort.get(master, 0) < min(wanted, allowed)
 
     def _beside_milp(self, state: SolveState, cost: int) -> tuple[float, float]:

@@ -10,6 +10,7 @@ class Task(StrEnum):
     DIRECT = "direct"
     TRIALS = "trials"
     COMPLETING = "completing"
+    BOTTLENECK = "bottleneck"
     DIVING = "diving"
     UNPRICED = "unpriced"
 

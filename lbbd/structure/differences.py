@@ -1,4 +1,4 @@
-"""What one schedule does differently from another."""
+"""What one schedule does differently from another, or from what a changed problem allows."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -48,3 +48,19 @@ def _sequences(layout: Layout, addresses: np.ndarray) -> np.ndarray:
     """Return the operations by train, and then those on each resource in their order."""
     taken, uses = layout.uses_of(addresses)
     return np.append(np.sort(addresses), addresses[taken[layout.resource[uses].argsort(kind="stable")]])
+
+
+def with_closed_routes(layout: Layout, addresses: np.ndarray) -> set[int]:
+    """Return the trains that take a step which the problem lacks, or an operation that it rules out."""
+    is_closed = (layout.start_lb > layout.start_ub)[addresses]
+    before, after = layout.steps_of(addresses)
+    is_closed[before] |= ~layout.can_step(addresses[before], addresses[after])
+    return set(layout.train[addresses[is_closed]].tolist())
+
+
+def with_wrong_times(layout: Layout, times: np.ndarray, addresses: np.ndarray) -> set[int]:
+    """Return the trains that break a bound or a minimum duration."""
+    is_wrong = (times < layout.start_lb[addresses]) | (times > layout.start_ub[addresses])
+    before, after = layout.steps_of(addresses)
+    is_wrong[before] |= times[after] - times[before] < layout.min_duration[addresses[before]]
+    return set(layout.train[addresses[is_wrong]].tolist())

@@ -31,6 +31,28 @@ def test_no_train_could_have_its_old_route_back_at_the_same_cost(method):
     assert min(rerouted, spared) > 5
 
 
+def test_the_same_holds_where_there_are_several_groups():
+    rerouted = 0
+    for seed in range(SEEDS // 10):
+        line, rng = lbbd.generate_line(9, 4, interval=500, seed=seed), random.Random(seed)
+        planner = lbbd.Planner(line, threads=1)
+        plan = planner.solve().solution
+        problem = lbbd.freeze(line, plan, 400) if seed % 2 else line
+        for train in rng.sample(range(9), 3):
+            problem = lbbd.delay_train(problem, train, rng.randint(100, 900))
+        planner.update(problem)
+        result = planner.solve(near=plan)
+        assert result.objective == lbbd.solve(problem, threads=1).objective
+        old, new = routes(plan), routes(result.solution)
+        for train in (train for train in old if old[train] != new[train]):
+            rerouted += 1
+            ways = (new | {train: old[train]}).items()
+            forbid = [(k, a) for k, way in ways for a in range(len(line.trains[k])) if a not in way]
+            best = lbbd.solve(problem, fixed=lbbd.Fixed(forbid=forbid), threads=1).objective
+            assert best is None or best > result.objective, f"seed {seed}"
+    assert rerouted
+
+
 def test_changes_are_the_other_routes_and_the_reversed_orders():
     for seed in range(SEEDS):
         problem, every = small_case(seed)

@@ -166,7 +166,7 @@ def test_the_fallback_comes_late_or_last():
     assert shares(policy(SEARCH), **soon, running=frozenset([FALLBACK])) == {FALLBACK: 1}
 
 
-def task_shares(method="auto", ready=set(Task) - {Task.UNPRICED}, cost=1000, **facts):
+def task_shares(method="auto", ready=set(Task) - {Task.UNPRICED, Task.BOTTLENECK}, cost=1000, **facts):
     usual = {"ready": frozenset(ready), "work": 10**9, "bound": 990, "trials_lead": False, "has_cubes": False}
     return policy(method).task_shares(state(policy(method), cost=cost), TaskState(**usual | facts))
 
@@ -176,6 +176,11 @@ def test_the_direct_tree_ends_proofs_and_trials_raise_far_bounds():
     assert task_shares(bound=100) == {Task.TRIALS: 1}
     assert task_shares(bound=100, ready=[Task.DIRECT]) == {Task.DIRECT: 1}
     assert task_shares()[Task.TRIALS] < 1 < task_shares(trials_lead=True)[Task.TRIALS]
+
+
+def test_a_far_bound_gets_one_look_at_all_trains():
+    assert task_shares(bound=100, ready=Task) == {Task.BOTTLENECK: 1}
+    assert Task.BOTTLENECK not in task_shares(ready=Task) | task_shares(work=0, bound=0, ready=Task)
 
 
 def test_with_cubes_the_leading_tree_goes_on_nearly_alone():

@@ -12,7 +12,7 @@ from lbbd.clauses.groups.saving import GroupNumbers
 from lbbd.clauses.master import Master
 from lbbd.clauses.state.literals import lower_side
 from lbbd.clauses.tuning import TUNING
-from lbbd.structure.journeys import with_closed_routes, with_wrong_times
+from lbbd.structure.differences import with_closed_routes, with_wrong_times
 
 
 def inherit_trees(forest: Forest, earlier: Forest, trees: Sequence[Tree]) -> list[Tree]:
