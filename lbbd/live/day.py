@@ -77,16 +77,17 @@ class Day:
             self._heard.append(self._once_clear(each) if isinstance(each, Blockage) else each)
             self.known = after(self.known, self._heard[-1])
 
-    def lift_blockages(self) -> list[News]:
+    def lift_blockages(self, spares_the_last: bool) -> list[Blockage]:
         """Take back and return the blockages that are still to start, where a train is on the resource."""
-        lifted: list[News] = [
+        lifted = [
             each
-            for each in self._heard
+            for each in (self._heard[:-1] if spares_the_last else self._heard)
             if isinstance(each, Blockage) and self.now <= min(each.start, self._clear_at(each.resource))
         ]
-        self._heard = [each for each in self._heard if each not in lifted]
+        for each in lifted:
+            self._heard.remove(each)
         self.known = reduce(after, self._heard, self._planned)
-        return lifted
+        return sorted(lifted, key=lambda each: each.start)
 
     def frozen(self) -> Problem:
         """Return the problem that a dispatcher has now."""

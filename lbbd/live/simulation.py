@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbbd.dispatching import dispatch
 from lbbd.live.day import Day, Moment
-from lbbd.live.news import News
+from lbbd.live.news import Blockage, News
 from lbbd.live.planner import Planner
 from lbbd.model import Event, InputError, Problem, Solution, validate, verify
 from lbbd.model.constraints import Reading
@@ -17,6 +17,7 @@ from lbbd.model.solution import SolutionOrResult
 from lbbd.replanning.repairing import RepairError, repaired
 from lbbd.run.options import checked_integer, checked_start, checked_time_limit
 from lbbd.run.result import Result, Status
+from lbbd.structure.closures import closures
 from lbbd.structure.differences import reorderings, reroutings
 from lbbd.structure.layout import layout_of
 
@@ -133,14 +134,7 @@ class _Dispatcher:
         while (moment := min(day.next_news(), Moment(tick if tick <= day.end else math.inf))).time < math.inf:
             started, before = time.perf_counter(), day.plan
             heard += len(day.advance(moment))
-            try:
-                problem = self._repair()
-            except RepairError:  # A train may be held up on a resource that is about to close.
-                if not (lifted := day.lift_blockages()):
-                    raise
-                self._repair()
-                day.hear(lifted)
-                problem = self._repair()
+            problem = self._settle()
             if every is not None and moment.time < tick:
                 tick = -(-day.now // every) * every
             if every is None or moment.time == tick:
@@ -153,6 +147,24 @@ class _Dispatcher:
     def _follow(self, schedule: Solution) -> None:
         self.schedule = schedule
         self._day.follow(schedule.events)
+
+    def _settle(self) -> Problem:
+        """Repair the plan. A blockage waits for a train that is held up on its resource, even by another."""
+        waiting, tried, has_heard_one = list[Blockage](), set(), False
+        while True:
+            try:
+                problem = self._repair()
+            except RepairError:
+                known, lifted = self._day.known, self._day.lift_blockages(spares_the_last=has_heard_one)
+                if not lifted or (attempt := (*closures(known).values(), *lifted)) in tried:
+                    raise
+                tried.add(attempt)
+                waiting, has_heard_one = waiting + lifted, False
+                continue
+            if not waiting:
+                return problem
+            self._day.hear([waiting.pop(0)])
+            has_heard_one = True
 
     def _repair(self) -> Problem:
         """Make the plan fit the problem as it is now, and return that."""

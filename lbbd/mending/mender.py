@@ -62,7 +62,7 @@ class _Mender:
         """Return the events of a valid schedule, or None."""
         if self._closures_clash():
             return None
-        trains, addresses = self._problem.trains, self._layout.arrays_of(self._old_events)[1]
+        trains, addresses = self._problem.trains, self._layout.addresses_of(self._old_events)
         kept = set(self._layout.train[addresses].tolist()) - with_closed_routes(self._layout, addresses)
         events = [event for event in self._old_events if event.train in kept]
         try:

@@ -34,7 +34,7 @@ class Timing(NamedTuple):
 
 def replay(layout: Layout, events: Sequence[Event], closures: Collection[Closure]) -> Timing:
     """Time the events as early as their order allows, whatever times they have, or raise `OrderClash`."""
-    problem, addresses = layout.problem, layout.arrays_of(events)[1]
+    problem, addresses = layout.problem, layout.addresses_of(events)
     arcs, floors = _arcs(layout, addresses), layout.start_lb[addresses]
     while True:
         times = _longest_paths(floors, arcs)

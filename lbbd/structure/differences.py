@@ -39,7 +39,7 @@ def reorderings(old: Reading, new: Reading) -> Iterator[tuple[int, int, str]]:
 def differ(problem: Problem, old: Sequence[Event], new: Sequence[Event]) -> bool:
     """Tell whether the trains of the old schedule have other routes in the new, or other orders."""
     layout = layout_of(problem)
-    before, after = (layout.arrays_of(events)[1] for events in (old, new))
+    before, after = (layout.addresses_of(events) for events in (old, new))
     after = after[np.isin(layout.train[after], layout.train[before])]
     return not np.array_equal(_sequences(layout, before), _sequences(layout, after))
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import chain, count
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -69,6 +69,11 @@ class Layout:
         """Return the time and the address of each event."""
         times, trains, operations = _array(chain.from_iterable(events)).reshape(-1, 3).T
         return times, self.entries[trains] + operations
+
+    def addresses_of(self, events: Iterable[Event]) -> np.ndarray:
+        """Return the addresses alone. A user's times need not fit an array."""
+        trains, operations = _array(chain.from_iterable(map(itemgetter(1, 2), events))).reshape(-1, 2).T
+        return self.entries[trains] + operations
 
     def events_of(self, times: np.ndarray, addresses: np.ndarray) -> list[Event]:
         trains = self.train[addresses]

@@ -114,7 +114,7 @@ def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
         If the list has a train take a resource before the other has left it.
     """
     layout = layout_of(problem)
-    for resource, *rest in handover_columns(layout, layout.arrays_of(events)[1]).T.tolist():
+    for resource, *rest in handover_columns(layout, layout.addresses_of(events)).T.tolist():
         yield Handover(layout.resources[resource], *rest)
 
 

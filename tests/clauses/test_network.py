@@ -2,10 +2,13 @@
 
 from collections import Counter, defaultdict
 
+import pytest
+
 from lbbd.clauses.master import Master
 from lbbd.structure.pools import TrackPools
 from lbbd.structure.trains import TrainGraph
-from tests.clauses.running import SEEDS, tiny_problem
+from tests.clauses.running import SEEDS, claim, proof_of, run, tiny_problem
+from tests.support.constraints import small_case
 
 
 def blocks_for_longer(graph, holders):
@@ -49,3 +52,9 @@ def test_a_pool_has_the_tracks_that_no_train_can_tell_apart():
             assert (pools.name(name), pools.capacity(name)) == (alike[0], len(alike)), f"seed {seed}"
         pooled += bool(pools)
     assert pooled
+
+
+@pytest.mark.parametrize("seed", [863, 1883, 1888, 2548, 2723])
+def test_a_plan_that_fills_a_pool_for_an_instant_collides_with_one_that_stays_there(seed):
+    problem, every = small_case(seed)
+    assert claim(run(problem)[0]) == proof_of(every[0].objective_value)

@@ -97,6 +97,12 @@ def test_an_optimum_from_before_a_harmless_closure_stays():
     assert lbbd.changes(problem, plan, lbbd.solve(problem, near=plan)).empty
 
 
+def test_the_times_of_a_plan_may_be_of_any_size():
+    plan = lbbd.Solution(tuple((time + 2**63, *rest) for time, *rest in one_at_a_time(SMALL).events))
+    assert lbbd.repair(SMALL, plan) == lbbd.repair(SMALL, one_at_a_time(SMALL))
+    assert lbbd.solve(SMALL, near=plan).objective == lbbd.solve(SMALL).objective
+
+
 def test_a_subproblem_sees_what_comes_of_it():
     plan, seen = one_at_a_time(SMALL), []
     assert lbbd.solve(SMALL, near=plan, subproblem=seen.append).solution == seen[-1]

@@ -7,6 +7,7 @@ import pytest
 
 import lbbd
 from lbbd import Blockage, Delay
+from lbbd.structure.closures import closures
 from tests.replanning.disturbances import SEEDS, resources, routes, single_track, some_span, some_time
 from tests.support.constraints import small_case
 from tests.support.runs import SMALL, SMALL_OPTIMUM, one_at_a_time
@@ -105,6 +106,21 @@ def test_an_announced_closure_waits_for_a_train_that_is_held_up_on_the_track(pol
     news = [Blockage("A", 120, 300, known=0), Delay("east", 50, 1)]
     day = lbbd.simulate(problem, news, policy, plan=plan)
     assert day.problem == lbbd.close_resource(lbbd.delay_train(problem, "east", 50, 1), "A", 160, 300)
+
+
+@pytest.mark.parametrize("start", [115, 130])
+def test_it_waits_too_where_another_closure_holds_the_train_up(start):
+    def train(*stops):
+        held = enumerate((lbbd.ResourceUse(name), time) for name, time in stops)
+        steps = (
+            lbbd.Operation(successors=(k + 1,), min_duration=t, resources=(use,)) for k, (use, t) in held
+        )
+        return (*steps, lbbd.Operation())
+
+    problem = lbbd.Problem((train(("X", 10), ("A", 40), ("B", 50)), train(("B", 40))))
+    news = [Blockage("B", 120, 400, known=0), Blockage("A", start, 500, known=0), Delay(0, 50, 1)]
+    day = lbbd.simulate(problem, news, "keep")
+    assert set(closures(day.problem).values()) == {("B", 120, 400), ("A", 400, 500)}
 
 
 def test_a_missed_deadline_says_when():

@@ -11,7 +11,7 @@ from lbbd.clauses.master import Master
 from lbbd.clauses.state.network import Network
 from lbbd.clauses.state.tables import NEVER
 from lbbd.model import Event, Operation, ResourceUse
-from lbbd.structure.layout import Layout, are_first, owners
+from lbbd.structure.layout import are_first, owners
 from lbbd.structure.occupations import Holders
 
 Overlap = tuple[GroupState, GroupState, int]
@@ -56,7 +56,7 @@ def joined_plan(network: Network, plans: Sequence[np.ndarray]) -> np.ndarray | t
     plan = np.concatenate([each.view(np.int64) for each in plans]).view(plans[0].dtype)
     times, addresses = plan["key"], network.addresses[plan["index"]]
     numbers = owners(np.array([len(each) for each in plans]))
-    positions, operations = _contested(network.layout, times, addresses, numbers)
+    positions, operations = _contested(network, times, addresses, numbers)
     streams: list[list[_Move]] = [[] for _ in plans]
     for position, operation in zip(positions[::-1].tolist(), operations[::-1], strict=True):
         train = int(network.layout.train[addresses[position]])
@@ -79,12 +79,17 @@ class _Move(NamedTuple):
 
 
 def _contested(
-    layout: Layout, times: np.ndarray, addresses: np.ndarray, numbers: np.ndarray
+    network: Network, times: np.ndarray, addresses: np.ndarray, numbers: np.ndarray
 ) -> tuple[np.ndarray, list[Operation]]:
     """Return the events that begin or end a contested use, and what each holds of those.
 
-    Where two plans take or free a resource at one instant, all its uses at that instant are *contested*.
+    Where two plans take or free a resource at one instant, all its uses at that instant are *contested*. On a
+    pool one plan is enough, as it may need for that instant a track that another holds throughout.
     """
+    layout, is_pool = (
+        network.layout,
+        np.array([network.pools.capacity(name) > 1 for name in network.layout.resources], bool),
+    )
     taken, uses = layout.uses_of(addresses)
     left, resources = layout.following(addresses)[taken], layout.resource[uses]
     starts, frees = times[taken], np.append(times, NEVER)[left] + layout.release_time[uses]
@@ -92,7 +97,8 @@ def _contested(
     instants = np.concatenate([starts, frees[is_freed]])
     places, plans = (np.concatenate([each, each[is_freed]]) for each in (resources, numbers[taken]))
     order = np.lexsort((instants, places))
-    shared = order[~are_first(places[order]) & ~are_first(instants[order]) & are_first(plans[order])]
+    is_shared = are_first(plans[order]) | is_pool[places[order]]
+    shared = order[~are_first(places[order]) & ~are_first(instants[order]) & is_shared]
     moments = np.unique(instants[shared])
     keys = places[shared] * len(moments) + moments.searchsorted(instants[shared])
     first = keys.searchsorted(resources * len(moments) + moments.searchsorted(starts))

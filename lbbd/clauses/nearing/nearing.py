@@ -16,6 +16,7 @@ from lbbd.clauses.nearing.asking import Asker
 from lbbd.clauses.nearing.wishes import Choices, Wish
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.model import Event
+from lbbd.model.solution import as_events
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.strategy import Strategy
 from lbbd.structure.stopping import ShouldStop
@@ -43,7 +44,7 @@ class Nearing:
         self._granted: list[Wish] = []
         self._work = 0
         self._follow(earlier)
-        self._old = self._choices(plan)
+        self._old = self._choices(as_events((0, train, operation) for _, train, operation in plan))
 
     def run(self) -> int:
         """Return the work that it took."""
