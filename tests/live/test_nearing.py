@@ -53,6 +53,15 @@ def test_the_same_holds_where_there_are_several_groups():
     assert rerouted
 
 
+def test_a_delay_on_nor2_1_needs_no_new_route(displib):
+    problem = lbbd.read_problem(displib / "problems" / "nor2_1.json.gz")
+    plan = lbbd.solve(problem, threads=1).solution
+    now = max(event.time for event in plan.events[: len(plan.events) // 4] if event.train == 16)
+    late = lbbd.delay_train(lbbd.freeze(problem, plan, now), 16, 900)
+    assert routes(lbbd.solve(late, threads=1).solution) != routes(plan)
+    assert routes(lbbd.solve(late, near=plan, threads=1).solution) == routes(plan)
+
+
 def test_changes_are_the_other_routes_and_the_reversed_orders():
     for seed in range(SEEDS):
         problem, every = small_case(seed)
