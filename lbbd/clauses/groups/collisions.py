@@ -42,9 +42,9 @@ def overlaps(master: Master, groups: Sequence[GroupState]) -> list[Overlap]:
 def assemble(master: Master, groups: Sequence[GroupState]) -> list[Event] | Overlap:
     """Join plans that overlap nowhere into one schedule, or return two groups that block each other."""
     plan = joined_plan(master.network, [group.plan for group in groups if group.plan is not None])
-    return (
-        (groups[plan[0]], groups[plan[1]], 0) if isinstance(plan, tuple) else master.network.schedule_of(plan)
-    )
+    if isinstance(plan, tuple):
+        return groups[plan[0]], groups[plan[1]], 0
+    return master.network.schedule_of(plan)
 
 
 def joined_plan(network: Network, plans: Sequence[np.ndarray]) -> np.ndarray | tuple[int, int]:
@@ -86,10 +86,8 @@ def _contested(
     Where two plans take or free a resource at one instant, all its uses at that instant are *contested*. On a
     pool one plan is enough, as it may need for that instant a track that another holds throughout.
     """
-    layout, is_pool = (
-        network.layout,
-        np.array([network.pools.capacity(name) > 1 for name in network.layout.resources], bool),
-    )
+    layout = network.layout
+    is_pool = np.array([network.pools.capacity(name) > 1 for name in layout.resources], bool)
     taken, uses = layout.uses_of(addresses)
     left, resources = layout.following(addresses)[taken], layout.resource[uses]
     starts, frees = times[taken], np.append(times, NEVER)[left] + layout.release_time[uses]
@@ -104,14 +102,11 @@ def _contested(
     first = keys.searchsorted(resources * len(moments) + moments.searchsorted(starts))
     is_contested = first < keys.searchsorted(resources * len(moments) + moments.searchsorted(frees, "right"))
 
-    held = {
-        position: list[ResourceUse]()
-        for position in np.union1d(taken[is_contested], left[is_contested]).tolist()
-    }
-    for position, use in zip(taken[is_contested].tolist(), uses[is_contested].tolist(), strict=True):
-        held[position].append(
-            ResourceUse(layout.resources[layout.resource[use]], int(layout.release_time[use]))
-        )
+    taken, left, uses = taken[is_contested], left[is_contested], uses[is_contested]
+    held = {position: list[ResourceUse]() for position in np.union1d(taken, left).tolist()}
+    columns = taken, layout.resource[uses], layout.release_time[uses]
+    for position, resource, release_time in zip(*(each.tolist() for each in columns), strict=True):
+        held[position].append(ResourceUse(layout.resources[resource], release_time))
     held.pop(len(times), None)  # An exit leaves nothing.
     return np.array(list(held), int), [Operation(resources=tuple(each)) for each in held.values()]
 

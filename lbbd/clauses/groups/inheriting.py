@@ -62,9 +62,8 @@ class _OldPlans:
         trains = zip(self._old.network.layout.problem.trains, layout.problem.trains, strict=False)
         self._changed = {train for train, (was, now) in enumerate(trains) if was is not now and was != now}
         self._plans.refresh()
-        self._events = (
-            self._plans.events if self._changed and master.state.horizon >= self._old.state.horizon else ()
-        )
+        is_usable = self._changed and master.state.horizon >= self._old.state.horizon
+        self._events = self._plans.events if is_usable else ()
         times, addresses = layout.arrays_of(self._events)
         self._schedule, self._trains = master.network.plan_of(self._events), layout.train[addresses]
         upset = with_closed_routes(layout, addresses) | with_wrong_times(layout, times, addresses)
@@ -79,19 +78,13 @@ class _OldPlans:
             plan = group.plan.copy()
             plan["index"] = self._operations[plan["index"]]
         elif self._events:
-            plan, cost = (
-                self._schedule[np.isin(self._trains, list(group.trains))],
-                self._plans.cost_of(group.trains),
-            )
+            plan = self._schedule[np.isin(self._trains, list(group.trains))]
+            cost = self._plans.cost_of(group.trains)
         if causes := self._broken(group.trains, plan):
             return causes
         if plan is not None:
-            twin.plan, twin.plan_cost, twin.rounds, twin.is_regrouped = (
-                plan,
-                cost,
-                group.rounds,
-                group.is_regrouped,
-            )
+            twin.plan, twin.plan_cost = plan, cost
+            twin.rounds, twin.is_regrouped = group.rounds, group.is_regrouped
         return []
 
     def _broken(self, trains: frozenset[int], plan: np.ndarray | None) -> list[frozenset[int]]:
@@ -116,12 +109,8 @@ def _undone(forest: Forest, top: GroupState) -> Iterator[GroupState]:
     due = [top]
     while due:
         forest.plans.lend_to(group := due.pop())
-        if (
-            group.parts
-            and group.is_stale
-            and not group.is_solved
-            and group.work < TUNING.work_of_a_lasting_merge
-        ):
+        was_easy = group.work < TUNING.work_of_a_lasting_merge
+        if group.parts and group.is_stale and was_easy and not group.is_solved:
             due += group.parts
         else:
             yield group

@@ -40,12 +40,9 @@ class Asker:
 
     def join_groups(self) -> None:
         """Ask about all trains at once from now on."""
-        master, caps = self.master, self._caps
-        trains, cost = (
-            frozenset(range(master.state.trains.length)),
-            master.total_of([each.cost for each in caps]),
-        )
-        self._caps = {GroupState(trains=trains, cost=cost): sum(caps.values())}
+        trains = frozenset(range(self.master.state.trains.length))
+        cost = self.master.total_of([group.cost for group in self._caps])
+        self._caps = {GroupState(trains=trains, cost=cost): sum(self._caps.values())}
 
     def keep(self, wish: Wish) -> None:
         """Make a wish hold from now on. The last schedule must grant it. Orders need `join_groups` first."""
@@ -70,10 +67,8 @@ class Asker:
     def _finds(self, groups: Sequence[GroupState], trains: frozenset[int], work_limit: float) -> bool:
         master, outcome = self.master, UNFINISHED
         master.return_to_root()
-        cost, cap = (
-            master.total_of([group.cost for group in groups]),
-            sum(map(self._caps.__getitem__, groups)),
-        )
+        cost = master.total_of([group.cost for group in groups])
+        cap = sum(self._caps[group] for group in groups)
         while outcome == UNFINISHED and master.state.work < work_limit:
             heed(self._should_stop)
             outcome = master.find(trains, cost, cap)

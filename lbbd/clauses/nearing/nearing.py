@@ -1,7 +1,7 @@
 """Gives the best schedule an earlier plan's routes, and then its orders.
 
 The wishes that the schedule grants become facts of a master. The others are asked for: all at once, and if
-that fails, each half. Facts are only ever added, so a wish that is refuted stays so.
+that fails, in halves or singly. Facts are only ever added, so a wish that is refuted stays so.
 """
 
 import math

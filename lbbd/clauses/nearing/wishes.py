@@ -35,9 +35,8 @@ class Wish(NamedTuple):
         literals = [np.column_stack([sides, truth(sides)])]
         if len(self.steps):
             s, used = master.state, np.unique(self.steps)
-            steps = s.steps.array[
-                np.isin(s.operations.array["train"], list(self.trains(master)))[s.steps.array["origin"]]
-            ]
+            is_concerned = np.isin(s.operations.array["train"], list(self.trains(master)))
+            steps = s.steps.array[is_concerned[s.steps.array["origin"]]]
             following = np.full(s.operations.length, NONE)
             following[self.steps[:, 0]] = self.steps[:, 1]
             wanted = following[steps["origin"]]
@@ -62,7 +61,7 @@ class Choices:
 
     def __init__(self, master: Master, plan: np.ndarray) -> None:
         s, self.plan, self._layout = master.state, plan, master.network.layout
-        self._visits, route = s.visits.array[["resource", "train"]].copy(), np.sort(plan["index"])
+        self._visits, route = s.visits.array, np.sort(plan["index"])
         self.steps = route[np.column_stack(self._layout.steps_of(route))]
         self._following = np.full(s.operations.length, NONE)
         self._following[self.steps[:, 0]] = self.steps[:, 1]
@@ -91,10 +90,8 @@ class Choices:
 
     def orders(self, other: "Choices") -> np.ndarray:
         """Return the visits that both plans make and that follow each other in one, in the order of this."""
-        made, (resource, train) = (
-            np.flatnonzero((self.ranks < NEVER) & (other.ranks < NEVER)),
-            (self._visits["resource"], self._visits["train"]),
-        )
+        made = np.flatnonzero((self.ranks < NEVER) & (other.ranks < NEVER))
+        resource, train = self._visits["resource"], self._visits["train"]
         lines = [made[np.lexsort((each.ranks[made], resource[made]))] for each in (self, other)]
         pairs = np.vstack([np.column_stack([line[:-1], line[1:]]) for line in lines])
         pairs = pairs[(np.diff(resource[pairs])[:, 0] == 0) & (np.diff(train[pairs])[:, 0] != 0)]

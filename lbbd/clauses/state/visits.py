@@ -105,11 +105,8 @@ def order_first(s: State, places: np.ndarray) -> None:
     """Give the visits places from 1, or else 0. Of two with a place, the lower is first tried in front."""
     s.visits.array["place"], precedences = places, s.precedences.array
     places = np.append(places, 0)  # for a lag, whose visits are `NONE`
-    first, second, variable = (
-        places[precedences["first"]],
-        places[precedences["second"]],
-        precedences["variable"],
-    )
+    first, second = places[precedences["first"]], places[precedences["second"]]
+    variable = precedences["variable"]
     is_placed = (first > 0) & (second > 0)
     sides = np.where(first < second, lower_side(variable), upper_side(variable))
     precedences["phase"][is_placed] = sides[is_placed]
@@ -154,11 +151,8 @@ def _are_split(s: State, network: Network, uses: _Uses) -> np.ndarray:
         places = keys.searchsorted(wanted)
         return rows[matches], far[found], np.where(keys[places] == wanted, places, NONE)
 
-    is_split, first_away, last_away = (
-        np.zeros(len(sizes), bool),
-        np.full(len(sizes), count),
-        -np.ones_like(sizes),
-    )
+    is_split = np.zeros(len(sizes), bool)
+    first_away, last_away = np.full(len(sizes), count), np.full(len(sizes), NONE)
     use, after, onward = neighbours(steps["origin"][s.onward.array], steps["destination"][s.onward.array])
     later_block = s.operations.array["min_duration"][after] + uses.release_time[onward]
     is_split[uses.run[use[(onward != NONE) & (uses.release_time[use] > later_block)]]] = True
