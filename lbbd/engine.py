@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
 
-from lbbd.mending.mender import mended, old_events, without_closures
 from lbbd.model import Event, InputError, Problem, Solution, validate
 from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.portfolio.certificate_file import CertificateFile
@@ -23,8 +22,6 @@ from lbbd.run.solvers import CLAUSES, FALLBACK, MILP, SEARCH, SOLVERS
 from lbbd.run.strategy import Strategy
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
-from lbbd.structure.differences import differ
-from lbbd.structure.layout import Layout, layout_of
 from lbbd.structure.restriction import Restriction
 
 logger = logging.getLogger("lbbd")
@@ -68,7 +65,6 @@ class Engine:
         self._has_begun = self._has_failed = False
         self.hint: Solution | None = None
         self._hint_needs_matching = True
-        self._layout: Layout | None = None
         with ExitStack() as stack:
             certificate = cluster = self._checkpoint = None
             if options.certificate is not None:
@@ -124,9 +120,7 @@ class Engine:
     ) -> Result:
         """Work for so many seconds from ``started``, or from now. The statistics are those of this call."""
         incumbent, portfolio, checkpoint = self.incumbent, self._portfolio, self._checkpoint
-        if near is not None or self.hint is not None:
-            self._layout = layout_of(incumbent.problem)  # Mending and the master then share it.
-        plan = None if near is None else old_events(incumbent.problem, solution_of(near, "near"), "near")
+        plan = None if near is None else self._events_of(solution_of(near, "near"))
         incumbent.restart(time_limit if plan is None else (1 - _SHARE_OF_NEARING) * time_limit, started)
         threads, before = Threads(incumbent), added(self._statistics, Statistics())
         printer = None
@@ -179,23 +173,37 @@ class Engine:
     def _was_called_off(self) -> bool:
         return self.incumbent.is_stopped and self._statistics.moves < (self._options.iterations or math.inf)
 
+    def _events_of(self, near: Solution) -> list[Event]:
+        from lbbd.mending.mender import old_events
+
+        return old_events(self.incumbent.problem, near, "near")
+
     def _take_starts(self, plan: Sequence[Event] | None) -> None:
         """The first to come keeps its place in a tie."""
-        incumbent, problem, hint, self.hint = self.incumbent, self.incumbent.problem, self.hint, None
-        if plan is not None and (events := mended(problem, plan)) is not None:
-            incumbent.try_start(events)
-        if hint is not None:
-            with suppress(InputError):  # The problem may have nothing in common with the earlier one.
-                old = (
-                    old_events(problem, hint)
-                    if self._hint_needs_matching
-                    else without_closures(problem, hint.events)
-                )
-                is_new = plan is None or differ(problem, plan, old)
-                if is_new and (events := mended(problem, old)) is not None:
-                    incumbent.try_start(events)
+        hint, self.hint = self.hint, None
+        if plan is not None or hint is not None:
+            self._take_mended(plan, hint)
         if not self._has_begun:
             self._take_given_starts()
+
+    def _take_mended(self, plan: Sequence[Event] | None, hint: Solution | None) -> None:
+        from lbbd.mending.mender import mended, old_events, without_closures
+        from lbbd.structure.differences import differ
+        from lbbd.structure.layout import layout_of
+
+        incumbent, problem = self.incumbent, self.incumbent.problem
+        self._layout = layout_of(problem)  # Mending and the master then share it.
+        if plan is not None and (events := mended(problem, plan)) is not None:
+            incumbent.try_start(events)
+        if hint is None:
+            return
+        with suppress(InputError):  # The problem may have nothing in common with the earlier one.
+            if self._hint_needs_matching:
+                old = old_events(problem, hint)
+            else:
+                old = without_closures(problem, hint.events)
+            if (plan is None or differ(problem, plan, old)) and (events := mended(problem, old)) is not None:
+                incumbent.try_start(events)
 
     def _take_given_starts(self) -> None:
         incumbent, fixed, self._has_begun = self.incumbent, self._options.fixed, True

@@ -210,7 +210,7 @@ def test_a_constraint_ends_only_the_pool_that_it_names():
 
 def pools_of(problem, *constraints):
     incumbent = Incumbent(problem, constraints=Constraints(problem).extended(constraints, ""))
-    pools = ClauseSolver(incumbent)._master.pools
+    pools = ClauseSolver(incumbent)._master.network.pools
     return {pools.name(name) for name in resources(problem) if pools.capacity(name) > 1}
 
 

@@ -73,6 +73,7 @@ LAYERS = {
         {"groups"},
         {"cubes", "constraints.cores"},
         {"solver"},
+        {"nearing"},
         {"warm_up"},
         {"__init__"},
     ],

@@ -77,15 +77,19 @@ def test_a_set_up_ends_soon_after_the_signal(set_up):
 
 @pytest.mark.parametrize("method", SET_UPS)
 def test_a_solve_whose_time_runs_out_in_a_set_up_falls_back(method, monkeypatch):
-    def run_out(should_stop, items):
+    def run_out(should_stop, *_):
         should_stop.__self__.time_limit = 1e-9
         assert should_stop()
         raise Stopped
 
-    module = {"clauses": "clauses.master", "prices": "prices.bound", "search": "search.state.flattening"}
+    look = {
+        "clauses": "clauses.master.heed",
+        "prices": "prices.bound.heeding",
+        "search": "search.state.flattening.heeding",
+    }
     problem, options = hourly(3), {"method": method, "threads": 1}
     lbbd.solve(problem, **options)  # Loading the kernels also sets each solver up.
-    monkeypatch.setattr(f"lbbd.{module[method]}.heeding", run_out)
+    monkeypatch.setattr(f"lbbd.{look[method]}", run_out)
     result = lbbd.solve(problem, **options)
     assert (result.status, result.bound, result.solvers) == ("feasible", 0, (method, "fallback"))
 

@@ -15,8 +15,8 @@ from lbbd.model.solution import as_events
 from lbbd.structure.bounds import departure
 from lbbd.structure.closures import closures
 from lbbd.structure.differences import Route, routes_of, with_closed_routes
+from lbbd.structure.handovers import OrderClash
 from lbbd.structure.layout import layout_of
-from lbbd.structure.occupations import OrderClash
 
 _MOST_MOVES = 100  # each costs a few passes over the schedule, and by then the solver is the better way
 

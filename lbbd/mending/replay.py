@@ -16,8 +16,9 @@ import numpy as np
 
 from lbbd.model import Event, Problem
 from lbbd.structure.closures import Closure
+from lbbd.structure.handovers import handover_columns
 from lbbd.structure.layout import Layout, are_first
-from lbbd.structure.occupations import Occupation, handover_columns, occupations
+from lbbd.structure.occupations import Occupation, occupations
 
 
 class Timing(NamedTuple):

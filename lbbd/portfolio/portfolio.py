@@ -31,7 +31,6 @@ from lbbd.run.incumbent import Incumbent
 from lbbd.run.options import Options
 from lbbd.run.result import Statistics
 from lbbd.run.strategy import Strategy
-from lbbd.structure.differences import differ
 from lbbd.structure.stopping import Stopped
 
 if TYPE_CHECKING:
@@ -124,6 +123,8 @@ class Portfolio:
 
     def come_near(self, plan: Sequence[Event]) -> int:
         """Give the best schedule a plan's routes and orders where that costs nothing. Return the work."""
+        from lbbd.structure.differences import differ
+
         incumbent, kernels = self._incumbent, Kernels("lbbd.clauses")
         if incumbent.solution is None or not differ(incumbent.problem, plan, incumbent.solution.events):
             return 0

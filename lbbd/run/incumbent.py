@@ -13,7 +13,6 @@ from lbbd.run.result import Progress, Result, Status
 from lbbd.run.subproblem import UserSubproblem
 from lbbd.structure.constraints import Constraints
 from lbbd.structure.restriction import Restriction
-from lbbd.structure.retiming import retimed
 
 
 class Incumbent:
@@ -120,6 +119,8 @@ class Incumbent:
 
         A `Solution` must have been verified.
         """
+        from lbbd.structure.retiming import retimed
+
         solution = events if isinstance(events, Solution) else self._verified(events)
         is_kept, seen = self.keep(solution), None
         while (

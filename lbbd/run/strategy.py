@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lbbd.model import InputError, Problem
 from lbbd.model.fields import show, suggest
 from lbbd.run.groups import MERGE_RULES, MergeRule, overlap_per_size
 from lbbd.run.settings import Settings
-from lbbd.structure.pools import TrackPools
 from lbbd.structure.stopping import ShouldStop, never
+
+if TYPE_CHECKING:
+    from lbbd.structure.pools import TrackPools
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +41,10 @@ class Strategy:
 
     def pools_of(
         self, problem: Problem, should_stop: ShouldStop = never, named: Set[str] = frozenset()
-    ) -> TrackPools:
+    ) -> "TrackPools":
         """Return the pools that a master is to use. A saved split names a pool, so all masters must agree."""
+        from lbbd.structure.pools import TrackPools
+
         return TrackPools(problem if self.settings.clause_pools else None, should_stop, named)
 
 

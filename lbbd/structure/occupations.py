@@ -1,20 +1,16 @@
 """Who holds which resource when, by a list of events.
 
-There are three views of it. `occupations` gives the intervals on each resource, `handovers` gives the
-precedences between trains that the list implies, and `Holders` follows a list that is still being made.
+`occupations` gives the intervals on each resource, and `Holders` follows a list that is still being made.
 
 A *position* is an index into the list. It orders the events of one instant, which their times cannot.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from lbbd.model import Event, Operation, Problem, ResourceUse
-from lbbd.structure.layout import Layout, are_first, layout_of
 
 
 class Occupation(NamedTuple):
@@ -36,19 +32,6 @@ class Occupation(NamedTuple):
     start: int
     end: float
     free: float
-
-
-class Handover(NamedTuple):
-    """The event at position ``taken`` comes at least ``release_time`` after another train's at ``left``."""
-
-    resource: str
-    left: int
-    taken: int
-    release_time: int
-
-
-class OrderClash(Exception):
-    """A train is to take a resource that another holds until later in the list."""
 
 
 def journeys(events: Iterable[Event]) -> dict[int, list[Event]]:
@@ -100,39 +83,6 @@ def joined(held: Iterable[Occupation]) -> list[Occupation]:
             latest[each.train] = len(stays)
             stays.append(each)
     return stays
-
-
-def handovers(problem: Problem, events: Iterable[Event]) -> Iterator[Handover]:
-    """Yield what each train must wait for from the one before it on a resource, in the order of ``taken``.
-
-    Only the order of the events counts, and not their times. A train that holds a resource for several
-    operations hands it over from each, since an earlier one may have the longer release time.
-
-    Raises
-    ------
-    OrderClash
-        If the list has a train take a resource before the other has left it.
-    """
-    layout = layout_of(problem)
-    for resource, *rest in handover_columns(layout, layout.addresses_of(events)).T.tolist():
-        yield Handover(layout.resources[resource], *rest)
-
-
-def handover_columns(layout: Layout, addresses: np.ndarray) -> np.ndarray:
-    """Return the same as four arrays, with the resources' numbers."""
-    taken, uses = layout.uses_of(addresses)
-    order = layout.resource[uses].argsort(kind="stable")
-    resource, train = layout.resource[uses[order]], layout.train[addresses[taken[order]]]
-    is_new = are_first(resource) | are_first(train)
-    next_user = np.append(np.flatnonzero(is_new), len(order))[is_new.cumsum()]
-    is_handed_over = np.append(resource, -1)[next_user] == resource
-    given, received = order[is_handed_over], order[next_user[is_handed_over]]
-    by_taking = received.argsort(kind="stable")
-    given, received = given[by_taking], received[by_taking]
-    left = layout.following(addresses)[taken[given]]
-    if (left > taken[received]).any():
-        raise OrderClash
-    return np.array([layout.resource[uses[given]], left, taken[received], layout.release_time[uses[given]]])
 
 
 class Holders:

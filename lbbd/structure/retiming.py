@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 from lbbd.model import Event
 from lbbd.model.constraints import Lag
 from lbbd.structure.constraints import Constraints
-from lbbd.structure.occupations import handovers
+from lbbd.structure.handovers import handovers
 
 Node = TypeVar("Node", bound=Hashable)
 

@@ -8,7 +8,7 @@ from lbbd.benders.trains.route import Node
 from lbbd.model import Event, InputError, Problem, verify
 from lbbd.model.solution import SolutionOrResult, solution_of
 from lbbd.structure.closures import closures
-from lbbd.structure.occupations import handovers
+from lbbd.structure.handovers import handovers
 
 
 def precedence_graph(problem: Problem, solution: SolutionOrResult) -> nx.DiGraph:
