@@ -4,16 +4,8 @@ from itertools import islice
 import pytest
 
 from lbbd.model import Event, Operation, Problem, ResourceUse
-from lbbd.structure.occupations import (
-    Handover,
-    Holders,
-    Occupation,
-    OrderClash,
-    handovers,
-    joined,
-    journeys,
-    occupations,
-)
+from lbbd.structure.handovers import Handover, OrderClash, handovers
+from lbbd.structure.occupations import Holders, Occupation, joined, journeys, occupations
 from tests.support.exhaustive import schedules
 from tests.support.random_problems import random_problem
 
