@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lbbd.model.documents import plain_events
 from lbbd.model.errors import InputError
 from lbbd.model.problem import Component, Operation, Problem, check_is_problem
-from lbbd.model.solution import Event, Solution, SolutionOrResult, solution_of
+from lbbd.model.solution import Event, Solution, SolutionOrResult, as_events, solution_of
 from lbbd.model.verify import Violation, verify
 
 
@@ -61,7 +61,7 @@ def checked_events(problem: Problem, solution: SolutionOrResult) -> list[Event]:
         verify(problem, solution)
     except Violation as violation:
         raise InputError(f"solution: not a valid schedule of this problem: {violation}") from None
-    return [Event(*event) for event in plain_events(solution_of(solution))]
+    return list(as_events(plain_events(solution_of(solution))))
 
 
 def _events_of(problem: Problem, solution: SolutionOrResult) -> Sequence[Event]:

@@ -10,6 +10,7 @@ from itertools import groupby
 
 from lbbd.model import Event, InputError, Problem, Solution, Train, Violation
 from lbbd.model.documents import plain_events
+from lbbd.model.solution import as_events
 from lbbd.model.verify import verify_so_far
 from lbbd.structure.bounds import fixed_part
 from lbbd.structure.occupations import Holders, journeys
@@ -17,7 +18,7 @@ from lbbd.structure.occupations import Holders, journeys
 
 def past_of(problem: Problem, log: Solution, now: int) -> list[Event]:
     """Return the events before ``now`` as the start of a schedule, or raise `InputError`."""
-    given = [Event(*event) for event in plain_events(log)]
+    given = list(as_events(plain_events(log)))
     events = given
     if all(0 <= t < len(problem.trains) and 0 <= index < len(problem.trains[t]) for _, t, index in given):
         logged = journeys(given)

@@ -9,6 +9,7 @@ import orjson
 from lbbd.model import Event, InputError, Problem, Solution, Violation, verify
 from lbbd.model.documents import problem_document
 from lbbd.model.fields import FieldError, each, mismatch, natural, required, show, text
+from lbbd.model.solution import as_events
 from lbbd.run.snapshot import SavedCube, SavedGroup, SavedRound, SavedTree, Snapshot, Split
 from lbbd.run.solvers import READERS
 
@@ -223,7 +224,7 @@ def _one_of(*words: str) -> Callable[[Any], Any]:
 
 
 def _events(values: Any) -> tuple[Event, ...]:
-    return tuple(map(Event._make, each(values, _row(natural, natural, natural))))
+    return as_events(each(values, _row(natural, natural, natural)))
 
 
 def _number(value: Any) -> int:

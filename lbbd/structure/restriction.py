@@ -11,7 +11,7 @@ from lbbd.model import Event, InputError, Problem, Solution, Train
 from lbbd.model.constraints import Resolver, checked_order, checked_place
 from lbbd.model.documents import plain_events
 from lbbd.model.fields import show, without_iterators
-from lbbd.model.solution import solution_of
+from lbbd.model.solution import as_events, solution_of
 from lbbd.structure.bounds import impossible
 from lbbd.structure.occupations import journeys
 from lbbd.structure.trains import TrainGraph
@@ -103,7 +103,7 @@ class Restriction:
         ordered = set(_each("orders", fixed.orders, problem.train_index))
         kept = routed | ordered
         given = plain_events(fixed.solution) if fixed.solution else ()
-        events = [event for event in map(Event._make, given) if event.train in kept]
+        events = [event for event in as_events(given) if event.train in kept]
         taken = journeys(events)
         routes = {train: self._route(train, taken.get(train, [])) for train in sorted(kept)}
         self.routes = {train: route for train, route in routes.items() if train in routed}

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from lbbd.mending.matching import match_journeys
-from lbbd.model import Event, InputError, Problem, Solution
+from lbbd.model import InputError, Problem, Solution
 from lbbd.model.clock import Clock
 from lbbd.model.documents import plain_events
 from lbbd.model.fields import without_iterators
-from lbbd.model.solution import solution_of
+from lbbd.model.solution import as_events, solution_of
 from lbbd.plotting import canvas
 from lbbd.plotting.diagram.line_order import Line, infer_order
 from lbbd.plotting.diagram.track_plan import Band, TrackPlan
@@ -131,7 +131,7 @@ def _line(problem: Problem, order: Sequence[str | Sequence[str]]) -> Line:
 
 def _old_routes(problem: Problem, old_plan: Solution | Result) -> dict[int, list[Step]]:
     """Return the steps of the old plan by today's trains, which a change may have renumbered."""
-    events = [Event(*event) for event in plain_events(solution_of(old_plan, "old_plan"))]
+    events = list(as_events(plain_events(solution_of(old_plan, "old_plan"))))
     try:
         new_index = match_journeys(problem, events, closures(problem))
     except InputError as error:
