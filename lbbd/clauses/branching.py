@@ -24,11 +24,11 @@ from lbbd.clauses.trail import (
     lower,
     may_be_avoided,
 )
-from lbbd.kernels.jit import flag, inline, kernel
+from lbbd.kernels.jit import flag, inline, kernel, pasted
 from lbbd.kernels.tables import append
 
 
-@kernel
+@pasted
 def branch(s: State) -> int:
     """Decide something or add a precedence, which leaves the loop `UNFINISHED`.
 
@@ -76,7 +76,7 @@ def _most_active_conflict(s: State) -> int:
     return NONE
 
 
-@inline
+@pasted
 def _branch_on_conflict(s: State, precedence: Precedence) -> int:
     first, second = s.visits[precedence.first], s.visits[precedence.second]
     side = lower_side(precedence.variable)
@@ -114,7 +114,7 @@ def _branch_on_charge(s: State) -> bool:
     return False
 
 
-@inline
+@pasted
 def _put_conflicts_on_agenda(s: State) -> bool:
     for position in range(s.overlaps.length):
         pair = s.overlaps[position]

@@ -25,7 +25,7 @@ from lbbd.clauses.subproblem.deadlocks import cut_deadlock, open_step
 from lbbd.clauses.subproblem.overloads import measure_stays
 from lbbd.clauses.trail import decide_at_most, infer, is_false, lower
 from lbbd.clauses.tuning import FAILURES_PER_CLEAN_UP
-from lbbd.kernels.jit import entry_point, inline
+from lbbd.kernels.jit import entry_point, inline, pasted
 
 
 @entry_point
@@ -59,7 +59,7 @@ def _assuming(s: State, outcome: int) -> bool:
     return s.levels.length == 0 and (outcome == SETTLED or (outcome == DEADLOCKED and open_step(s) != NONE))
 
 
-@inline
+@pasted
 def _assume(s: State, outcome: int, cost: int, cap: int) -> int:
     if outcome == SETTLED:
         _tidy_root(s)
@@ -83,7 +83,7 @@ def _is_an_assumption_false(s: State) -> bool:
     return False
 
 
-@inline
+@pasted
 def _survey(s: State, cost: int) -> None:
     """Read off the first fixed point what holds for each train alone. More may then concern the group."""
     s.is_surveyed = True
@@ -107,7 +107,7 @@ def _restart(s: State) -> None:
     backtrack(s, 0 if needs_root else 1)
 
 
-@inline
+@pasted
 def _tidy_root(s: State) -> None:
     """Clear the trail of facts, which are never explained or undone. Arcs and clauses may then change."""
     write_facts(s)

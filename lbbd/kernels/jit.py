@@ -46,6 +46,11 @@ def inline(function: Function) -> Function:
     return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def pasted(function: Function) -> Function:
+    """Paste a function into its one caller. numba would otherwise compile all that it calls once more."""
+    return cast(Function, _njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)(function))
+
+
 def shared(function: Function) -> Function:
     """Leave a function as it is for Python, and compile it into each kernel that calls it."""
     return cast(Function, extending.register_jitable(forceinline=True, **_OPTIONS)(function))

@@ -42,7 +42,7 @@ from lbbd.clauses.trail import (
     may_be_avoided,
     upper,
 )
-from lbbd.kernels.jit import inline, kernel
+from lbbd.kernels.jit import inline, kernel, pasted
 
 
 @kernel
@@ -65,7 +65,7 @@ def enforce(s: State, row: NoGood) -> int:
 # Each of these adds literals to ``reasons`` and returns True, or else takes one step towards that.
 
 
-@inline
+@pasted
 def _explain_atom(s: State, atom: Atom) -> bool:
     if atom.kind == USES:
         return _explain_use(s, atom.subject)
@@ -96,7 +96,7 @@ def _explain_avoidance(s: State, operation: int) -> bool:
     return _explain_use(s, s.steps[step_into(s, s.operations[before].next)].variable)
 
 
-@inline
+@pasted
 def _explain_order(s: State, atom: Atom) -> bool:
     if not (
         _explain_absences(s, atom.first_visit, atom.end_visit)
@@ -123,7 +123,7 @@ def _explain_absences(s: State, first: int, end: int) -> bool:
     return True
 
 
-@inline
+@pasted
 def _explain_precedence(s: State, first: int, second: int) -> bool:
     side = find_precedence(s, first, second)
     if side == NONE:
