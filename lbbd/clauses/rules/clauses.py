@@ -24,7 +24,7 @@ def propagate_clauses(s: State, change: Change) -> bool:
     while position < end:
         watch = s.watches[position]
         position += 1
-        if not old < watch.trigger <= new or is_true(s, watch.blocker_side, watch.blocker_at_least):
+        if not _has_passed(watch.trigger, old, new) or is_true(s, watch.blocker_side, watch.blocker_at_least):
             continue
         clause = s.clauses[watch.clause]
         other, watched = s.literals[clause.first_literal], s.literals[clause.first_literal + 1]
@@ -86,6 +86,12 @@ def forget_clauses(s: State) -> None:
         kept.levels, kept.used_at, kept.number = clause.levels, clause.used_at, clause.number
         kept.first_literal, kept.end_literal = first, s.literals.length
         _watch_first_two(s, s.clauses.length - 1)
+
+
+@inline
+def _has_passed(trigger: int, old: int, new: int) -> bool:
+    """``old < trigger <= new`` in one branch. Nine in ten fail it, on either side at random."""
+    return (trigger - old - 1) | (new - trigger) >= 0
 
 
 @inline
