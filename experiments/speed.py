@@ -1,8 +1,9 @@
 """Measures this checkout against another, problem by problem in one run. docs/benchmarks.md has the figures.
 
-Usage: python experiments/speed.py CHECKOUT [SET ...] [--harder FOLDER]
+Usage: python experiments/speed.py CHECKOUT [SET ...] [--harder FOLDER] [--repeats N]
 
 Each version has a process of its own with the kernels loaded. They take turns, so noise hits both alike.
+Each time is the least of some repeats, which do the same work.
 `memory` starts a new process for each solve, and gives its peak in place of the CPU time.
 """
 
@@ -15,6 +16,7 @@ import statistics
 import subprocess
 import sys
 import time
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -84,10 +86,13 @@ class Version:
         self._process.communicate()
 
 
-def compare_times(title: str, old: Version, new: Version) -> None:
+def compare_times(title: str, old: Version, new: Version, repeats: int) -> None:
     rows = []
     for name in SETS[title].split():
-        rows.append(row := (old.solve(name), new.solve(name), new.solve(name, method="clauses")))
+        turns = [
+            (old.solve(name), new.solve(name), new.solve(name, method="clauses")) for _ in range(repeats)
+        ]
+        rows.append(row := [min(runs, key=itemgetter("seconds")) for runs in zip(*turns, strict=True)])
         if len({run[value] for run in row for value in ("cost", "bound")}) > 1:
             sys.exit(f"{name}: the runs do not prove one optimum: {row}")
         print(f"  {name:<28}", *(f"{run['seconds']:7.2f} s {run['work'] / 1e6:6.1f} M" for run in row))
@@ -112,6 +117,7 @@ def main() -> None:
     parser.add_argument("checkout", type=Path)
     parser.add_argument("sets", nargs="*", metavar="SET", default=list(SETS), help=", ".join(SETS))
     parser.add_argument("--harder", type=Path, default=HERE / "harder" / "instances")
+    parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     if not (args.checkout / "lbbd" / "__init__.py").exists():
         parser.error(f"{args.checkout} is no checkout of lbbd")
@@ -125,7 +131,7 @@ def main() -> None:
         if title == "memory":
             compare_memory(checkouts, args.harder)
         else:
-            compare_times(title, *versions)
+            compare_times(title, *versions, args.repeats)
     for version in versions:
         version.close()
 

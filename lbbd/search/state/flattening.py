@@ -1,15 +1,15 @@
 """Makes the network of a problem, in the smallest whole units that hold its times and costs."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from lbbd.kernels.records import table_of
-from lbbd.model import Component, Operation, Problem, Train
+from lbbd.kernels.records import Table, table, table_of
+from lbbd.model import Component, Problem
 from lbbd.search.state.network import (
     NEVER,
     ComponentRecord,
@@ -19,7 +19,8 @@ from lbbd.search.state.network import (
     TrainRecord,
     UseRecord,
 )
-from lbbd.structure.stopping import ShouldStop, heeding, never
+from lbbd.structure.layout import NO_DEADLINE, Layout, layout_of
+from lbbd.structure.stopping import ShouldStop, heed, never
 from lbbd.structure.trains import TrainGraph
 
 LARGEST_WEIGHT = 10**12
@@ -43,17 +44,22 @@ class UnrepresentableError(Exception):
 
 def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network, Units]:
     """Return the network, which is the same whether the problem is in seconds or in milliseconds."""
+    layout = layout_of(problem, should_stop)
     objective, fixed_cost = _from_time_zero(problem)
     charged = [term for term in objective if term.coeff or term.increment]
-    times = set(_times(heeding(should_stop, problem.trains)))
-    time = math.gcd(*{term.threshold for term in objective}, *times) or 1
+    charged.sort(key=attrgetter("train", "operation"))
+    deadlines = layout.start_ub[layout.start_ub != NO_DEADLINE]
+    times = np.concatenate([layout.start_lb, deadlines, layout.min_duration, layout.release_time])
+    time = math.gcd(*{term.threshold for term in objective}, int(np.gcd.reduce(times))) or 1
     cost = math.gcd(*(weight for term in charged for weight in (term.coeff * time, term.increment))) or 1
-    units = Units(time, cost, fixed_cost)
-    tables = _Tables(charged, units)
-    # The last one's `outside` is the operation of no train.
-    for train in heeding(should_stop, [*problem.trains, ()]):
-        tables.add_train(train)
-    return tables.network(), units
+    components = [
+        (term.threshold // time, term.coeff * time // cost, term.increment // cost) for term in charged
+    ]
+    if any(max(weights) > LARGEST_WEIGHT for _, *weights in components):
+        raise UnrepresentableError("a cost weight exceeds 10^12 times the weights' common divisor")
+    heed(should_stop)
+    payers = np.array([layout.entries[term.train] + term.operation for term in charged], np.int64)
+    return _network(layout, time, components, payers), Units(time, cost, fixed_cost)
 
 
 def _from_time_zero(problem: Problem) -> tuple[list[Component], int]:
@@ -74,77 +80,55 @@ def _from_time_zero(problem: Problem) -> tuple[list[Component], int]:
     return objective, fixed_cost
 
 
-class _Tables:
-    """The records of a network as tuples, whose integers cannot overflow before their range is checked."""
+def _network(
+    layout: Layout, unit: int, components: list[tuple[int, int, int]], payers: np.ndarray
+) -> Network:
+    """``payers`` has the address of each component's operation."""
+    numbers = np.arange(len(layout.entries))
+    outside = layout.entries + numbers  # The last one is the operation of no train.
+    index = np.arange(len(layout.train)) + layout.train + 1  # by address
+    operations = table(OperationRecord, int(outside[-1]) + 1)
+    operations["train"][index], operations["train"][outside] = layout.train, numbers
+    operations["start_lb"][index] = layout.start_lb // unit
+    operations["start_ub"] = NEVER
+    operations["start_ub"][index] = np.where(layout.start_ub == NO_DEADLINE, NEVER, layout.start_ub // unit)
+    operations["duration"][index] = layout.min_duration // unit
 
-    def __init__(self, objective: Iterable[Component], units: Units) -> None:
-        self._units = units
-        self._terms: dict[tuple[int, int], list[Component]] = {}
-        for term in objective:
-            self._terms.setdefault((term.train, term.operation), []).append(term)
-        self._resources: dict[str, int] = {}
-        self._operations: list[tuple[int, ...]] = []
-        self._uses: list[tuple[int, int]] = []
-        self._successors: list[int] = []
-        self._components: list[tuple[int, int, int]] = []
-        self._trains: list[tuple[int, float, int, int]] = []
-
-    def add_train(self, operations: Train) -> None:
-        train, outside = len(self._trains), len(self._operations)
-        self._trains.append((0, 0.0, outside, outside + len(operations)))
-        for index, operation in enumerate([Operation(successors=(0,)), *operations], start=-1):
-            self._add_operation(operation, train, outside + 1, self._terms.get((train, index), ()))
-
-    def network(self) -> Network:
-        """Return the arrays, or raise `UnrepresentableError`."""
-        _check_range(self._operations, self._uses, self._components)
-        return Network(
-            operations=table_of(OperationRecord, self._operations),
-            uses=table_of(UseRecord, self._uses),
-            successors=np.array(self._successors, np.uint32),
-            components=table_of(ComponentRecord, self._components),
-            trains=table_of(TrainRecord, self._trains[:-1]),
-            scale=table_of(Scale, [(*_weights(self._components), len(self._resources))]),
-        )
-
-    def _add_operation(
-        self, operation: Operation, train: int, entry: int, terms: Iterable[Component]
-    ) -> None:
-        """Add an operation, and a range of each of the three tables that it points into."""
-        time, cost, resources = self._units.time, self._units.cost, self._resources
-        uses, successors, components = self._uses, self._successors, self._components
-        first_use, first_successor, first_component = len(uses), len(successors), len(components)
-        for name, release in operation.release_times().items():
-            uses.append((release // time, resources.setdefault(name, len(resources))))
-        for successor in operation.successors:
-            successors.append(entry + successor)
-        for term in terms:
-            threshold = min(term.threshold // time, NEVER)
-            components.append((threshold, term.coeff * time // cost, term.increment // cost))
-        start_ub = NEVER if operation.start_ub is None else min(operation.start_ub // time, NEVER)
-        times = operation.start_lb // time, start_ub, operation.min_duration // time
-        ranges = first_use, len(uses), first_successor, len(successors), first_component, len(components)
-        self._operations.append((*times, train, *ranges))
-
-
-def _times(trains: Iterable[Train]) -> Iterable[int]:
-    for train in trains:
-        for operation in train:
-            yield from (operation.start_lb, operation.start_ub or 0, operation.min_duration)
-            for use in operation.resources:
-                yield use.release_time
-
-
-def _check_range(
-    operations: list[tuple[int, ...]], uses: list[tuple[int, int]], components: list[tuple[int, int, int]]
-) -> None:
-    """Refuse a problem in which an earliest schedule's times, or a price, could overflow."""
-    start_lbs, durations = (row[0] for row in operations), (row[2] for row in operations)
-    horizon = max(start_lbs) + sum(durations) + sum(release for release, _ in uses)
-    if horizon >= NEVER:
+    uses, holders = _uses(layout, unit)
+    if (
+        operations["start_lb"].max() + operations["duration"].sum() + uses["release"].sum(dtype=float)
+        >= NEVER
+    ):
         raise UnrepresentableError("the times of this problem may reach 2^61")
-    if any(max(weights) > LARGEST_WEIGHT for _, *weights in components):
-        raise UnrepresentableError("a cost weight exceeds 10^12 times the weights' common divisor")
+
+    origins = np.append(index[layout.origin], outside)
+    successors = np.append(index[layout.destination], outside + 1)[origins.argsort(kind="stable")]
+    for name, owners in {"use": index[holders], "successor": origins, "component": index[payers]}.items():
+        sizes = np.bincount(owners, minlength=len(operations))
+        operations[f"first_{name}"], operations[f"end_{name}"] = sizes.cumsum() - sizes, sizes.cumsum()
+
+    trains = table(TrainRecord, len(outside) - 1)
+    trains["outside"], trains["exit"] = outside[:-1], outside[1:] - 1
+    return Network(
+        operations=operations,
+        uses=uses,
+        successors=successors.astype(np.uint32),
+        components=table_of(ComponentRecord, components),
+        trains=trains,
+        scale=table_of(Scale, [(*_weights(components), len(layout.resources))]),
+    )
+
+
+def _uses(layout: Layout, unit: int) -> tuple[Table[UseRecord], np.ndarray]:
+    """Return the uses, and each one's address. Of a resource listed twice, the longer release counts."""
+    keys = layout.holder * len(layout.resources) + layout.resource
+    _, firsts, kinds = np.unique(keys, return_index=True, return_inverse=True)
+    longest = np.zeros(len(firsts), np.int64)
+    np.maximum.at(longest, kinds, layout.release_time)
+    firsts.sort()
+    uses = table(UseRecord, len(firsts))
+    uses["release"], uses["resource"] = longest[kinds[firsts]] // unit, layout.resource[firsts]
+    return uses, layout.holder[firsts]
 
 
 def _weights(components: list[tuple[int, int, int]]) -> tuple[float, float]:
