@@ -8,7 +8,7 @@ import pytest
 from lbbd import generate_line
 from lbbd.io import read_problem
 from lbbd.io.library import best_known
-from lbbd.model import Component, Operation, Problem, ResourceUse
+from lbbd.model import Component, Operation, Problem, ResourceUse, validate
 from lbbd.run.incumbent import Incumbent
 from lbbd.search import annealing, construction
 from lbbd.search.combine import crossover, fusion
@@ -111,10 +111,11 @@ def test_trains_that_were_late_long_before_time_0_do_exactly_as_well():
     assert run(late_by(10**12), 1000)[0].cost == run(late_by(0), 1000)[0].cost + accrued
 
 
-@pytest.mark.parametrize(("start_lb", "coeff"), [(2**70 + 1, 1), (0, 10**40 + 1)])
-def test_numbers_beyond_the_kernels_end_the_search(start_lb, coeff):
-    train = (Operation(successors=(1,), start_lb=start_lb, min_duration=1), Operation())
-    problem = Problem((train,), (Component(train=0, operation=1, coeff=coeff, increment=1),))
+@pytest.mark.parametrize(("release_time", "coeff"), [(2**52, 1), (0, 10**13 + 1)])
+def test_numbers_beyond_the_kernels_end_the_search(release_time, coeff):
+    uses = tuple(ResourceUse(f"r{number}", release_time) for number in range(600))
+    train = (Operation(successors=(1,), min_duration=1, resources=uses), Operation())
+    problem = validate(Problem((train,), (Component(train=0, operation=1, coeff=coeff, increment=1),)))
     incumbent, search = run(problem, 10)
     assert (incumbent.cost, search.moves) == (None, 0)
 
