@@ -28,8 +28,17 @@ def solve(problem: Problem, **options: Any) -> Result:
     InputError
         If the problem or an option cannot be used.
     Exception
-        Whatever a backend, a worker, a cut generator or an observer raises in mid-run, with the
-        result so far as its attribute ``result``.
+        Whatever a backend, a worker, a cut generator, a merge rule, a subproblem or an observer raises in
+        mid-run, with the result so far as its attribute ``result``. That is never optimal or infeasible.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> result = lbbd.solve(problem, time_limit=10)
+    >>> print(result.status, result.objective, result.bound)
+    optimal 10 10
+    >>> lbbd.solve(problem, method="benders", backend="scip").bound_source
+    'benders'
     """
     started = time.perf_counter()
     from lbbd.engine import Engine

@@ -102,7 +102,7 @@ def true_infinity(bound: float) -> float:
 
 
 class BackendError(RuntimeError):
-    """A backend failed."""
+    """A MILP solver has failed, or ``backend="gurobi"`` has no licence for the model."""
 
 
 class LicenceError(BackendError):

@@ -42,7 +42,8 @@ class CandidateLog:
         pandas.DataFrame
             The columns are ``time``, ``bound``, the number of ``trains``, ``claimed_cost``, ``cost``,
             ``is_feasible``, and the numbers of ``conflicts`` and ``cycles``. Each name of a cut adds their
-            number, as in ``cycle_cuts``, and their mean size, as in ``cycle_size``.
+            number, as in ``cycle_cuts``, and their mean size, as in ``cycle_size``. A cut that an earlier
+            candidate gave counts again.
         """
         frame = pd.DataFrame(self._rows, columns=None if self._rows else list(_COLUMNS))
         counts = [column for column in frame if column.endswith("_cuts")]

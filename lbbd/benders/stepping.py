@@ -35,9 +35,24 @@ def _notice_what_does_not_apply(settings: Settings) -> None:
 
 
 class Decomposition:
-    """One master for all trains, which you step by hand. Iterating over it steps to the end.
+    """The classical loop with one MILP master, which you step by hand. Iterating over it steps to the end.
 
-    The parameters are those of `solve`. The settings ``loop``, ``groups`` and ``search`` do not apply.
+    Parameters
+    ----------
+    problem, backend, settings, cuts, seed, backend_parameters, backend_log
+        As for `solve`. The settings ``loop``, ``groups`` and ``search`` do not apply.
+
+    Attributes
+    ----------
+    statistics
+        The `Statistics` of all steps so far.
+
+    Examples
+    --------
+    >>> decomposition = lbbd.Decomposition(lbbd.read_problem("instances/head_on.json"))
+    >>> rounds = [(candidate, cuts) for candidate, cuts in decomposition]
+    >>> print(decomposition.status, decomposition.bound)
+    optimal 10
     """
 
     def __init__(
@@ -75,10 +90,12 @@ class Decomposition:
 
     @property
     def status(self) -> Status:
+        """The `Status` of the whole problem so far."""
         return self._incumbent.status
 
     @property
     def bound(self) -> int:
+        """No schedule of the whole problem costs less. None if there is no schedule at all."""
         return self._incumbent.bound
 
     @property
@@ -125,9 +142,11 @@ class Decomposition:
         return self._loop.master.formulation.describe(cut)
 
     def write_lp(self, path: str | os.PathLike[str]) -> None:
-        """Write the master as it stands. Its objective omits what trains pay alone.
+        """Write the master as it stands: as MPS if the name ends in ``.mps`` or ``.mps.gz``, or else as LP.
 
-        The format is MPS if the name ends in ``.mps`` or ``.mps.gz``, and otherwise LP.
+        Its rows may include no-goods against schedules that cost no less than the best one. Its objective
+        omits what the trains pay alone. It counts in units of the costs' common divisor, or of a multiple of
+        that when costs are huge.
         """
         from lbbd.backends.scip import Names, format_of, model_file
 

@@ -50,6 +50,13 @@ def check_certificate(
         For the first line that does not hold for this problem.
     InputError
         If the file cannot be read, is no certificate, or is cut off.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> result = lbbd.solve(problem, certificate="proof.gz")
+    >>> lbbd.check_certificate(problem, "proof.gz").bound
+    10
     """
     if not (isinstance(problem, Problem) and isinstance(path, str | os.PathLike)):
         found = f"{type(problem).__name__} and {type(path).__name__}"

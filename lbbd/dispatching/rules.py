@@ -40,6 +40,12 @@ def dispatch(
         Its bound is 0. Its ``statistics.cuts`` count the moves that were put off for a ``"deadlock"``, and
         those put off for an ``"unproven"`` one, which also get a warning. If a ``start_ub`` defeats the rule,
         the status is ``unknown``, and a warning says which.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> print(lbbd.dispatch(problem).status)
+    feasible
     """
     started = time.perf_counter()
     if rule != "first_come":

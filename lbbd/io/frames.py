@@ -37,6 +37,7 @@ def schedule_frame(problem: Problem, solution: SolutionOrResult, *, clock: Clock
         The columns are ``train``, ``operation``, ``start``, ``end`` (missing for an exit),
         ``min_duration``, ``wait`` (the time spent beyond it), ``delay`` (the time past the operation's
         earliest threshold; missing where it has none), ``cost`` and ``resources`` (a tuple of names).
+        A step that is paid at any start is the price of a route, and makes no ``delay``.
         Then come ``name`` if the trains have names, ``start_clock`` and ``end_clock`` with a clock, and
         ``is_closure`` if the problem has closures, whose events are no train's.
 
@@ -44,6 +45,13 @@ def schedule_frame(problem: Problem, solution: SolutionOrResult, *, clock: Clock
     ------
     InputError
         If an event names an operation that the problem does not have.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> events = lbbd.schedule_frame(problem, lbbd.solve(problem))
+    >>> events.groupby("train")["cost"].sum().tolist()
+    [0, 10]
     """
     rows = timetable(problem, solution)
     frame = pd.DataFrame(rows, columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)

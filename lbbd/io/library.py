@@ -46,7 +46,7 @@ class Entry:
 
 
 def best_known() -> dict[str, Entry]:
-    """Return the catalogue of all library instances, by name."""
+    """Return the catalogue of all library instances: an `Entry` by name."""
     with Path(__file__).with_name("best_known.csv").open(encoding="utf-8", newline="") as file:
         return {row["instance"]: _entry(row) for row in csv.DictReader(file)}
 

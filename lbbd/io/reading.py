@@ -44,6 +44,12 @@ def read_problem(source: Source, *, names: Source | None = None) -> Problem:
     ------
     InputError
         If the source cannot be used. The message gives the file, the place and the cause.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/example.json")
+    >>> len(problem.trains)
+    8
     """
     if isinstance(source, str | os.PathLike) and not _is_json_text(source):
         source = locate(source)

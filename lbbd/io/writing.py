@@ -60,6 +60,13 @@ def write_solution(solution: SolutionOrResult, path: StrPath) -> None:
     ------
     InputError
         If the solution is malformed, or the file cannot be written. An earlier file stays whole.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> lbbd.write_solution(lbbd.solve(problem), "schedule.json")
+    >>> lbbd.read_solution("schedule.json").objective_value
+    10
     """
     document = solution_document(solution_of(solution, f"{path}: nothing was written"))
     numbers = chain([document.get("objective_value", 0)], *map(dict.values, document["events"]))

@@ -44,6 +44,13 @@ def changes(problem: Problem, old: SolutionOrResult, new: SolutionOrResult) -> "
     ------
     InputError
         If a schedule belongs to another problem.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> old, new = lbbd.solve(problem), lbbd.solve(delayed := lbbd.delay_train(problem, 0, 8))
+    >>> sorted(lbbd.changes(delayed, old, new)["resource"])
+    ['A', 'B']
     """
     import pandas as pd
 

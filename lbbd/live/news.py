@@ -23,7 +23,8 @@ class Delay:
     train, duration, operation
         The operation takes so much longer. With None, the train sets off so much later.
     known
-        When it is announced. In any case it is known from when it begins.
+        When it is announced. In any case it is known when the train enters the operation, or could have
+        set off.
     """
 
     train: int | str
@@ -39,7 +40,8 @@ class Blockage:
     Attributes
     ----------
     resource, start, end
-        It waits for a train that is on the resource when it is announced, or is held up there later.
+        It waits for a train that is on the resource when it is announced, or is held up there later. It
+        is dropped if that train outlasts it.
     known
         When it is announced. In any case it is known from its start.
     """

@@ -22,6 +22,8 @@ _FOR_ONE_SOLVE = ("certificate", "checkpoint", "scheduler")
 class Planner:
     """Solves a problem again and again, and keeps what its solvers have learned.
 
+    Use it from one thread at a time.
+
     Parameters
     ----------
     problem
@@ -67,7 +69,8 @@ class Planner:
         Returns
         -------
         Result
-            Its ``runtime``, ``history`` and ``statistics`` are those of this call.
+            Its ``runtime``, ``history`` and ``statistics`` are those of this call, and so is a limit on
+            ``iterations``.
         """
         started, options = time.perf_counter(), self._options
         seconds = checked_time_limit(options.time_limit if time_limit is ... else time_limit)
@@ -96,7 +99,10 @@ class Planner:
         self._options = options
 
     def copy(self) -> "Planner":
-        """Return a planner that knows what this one does. Neither is changed by what the other does next."""
+        """Return a planner that knows what this one does. Neither is changed by what the other does next.
+
+        Your own objects, such as observers and the subproblem, are not copied.
+        """
         twin = copy.copy(self)
         twin._engine = self._next_engine(self._problem, is_a_copy=True)
         return twin

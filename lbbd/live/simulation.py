@@ -99,6 +99,13 @@ def simulate(
     ------
     RepairError
         If no schedule is found at some time, as when a delay makes a train miss a deadline.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> day = lbbd.simulate(problem, [lbbd.Delay(0, 8)])
+    >>> day.cost, len(day.decisions)
+    (16, 1)
     """
     import pandas as pd
 

@@ -22,7 +22,7 @@ class Builder:
 
     Examples
     --------
-    >>> builder = Builder()
+    >>> builder = lbbd.Builder()
     >>> train = builder.train("local", start=10)
     >>> station = train.section({"main": 30, "siding": 45})
     >>> line = train.section("line", 120, release_time=15)

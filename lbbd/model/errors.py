@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A file, value or option cannot be used. The message names the place and the cause."""
+    """A file, value or option cannot be used. This `ValueError` names the place and the cause."""

@@ -39,18 +39,19 @@ def generate_line(
     """Return a line on which express, local and freight trains run from end to end in both directions.
 
     Trains may wait outside the line, so there is always a schedule. Each pays for reaching the far
-    end later than its timetable, which takes no account of the other trains.
+    end later than its timetable, which takes no account of the other trains: 3, 2 or 1 a second.
 
     Parameters
     ----------
     trains
         How many trains. They alternate in direction.
     stations
-        How many stations, at least 2. Each has a slower siding beside its main track or tracks.
+        How many stations, at least 2. Each has a siding, which takes 30 s longer, beside its main track or
+        tracks. One block lies between two stations.
     double_track
         Whether each direction has its own main track. The sidings are always shared.
     interval
-        The mean time between two trains in one direction.
+        The mean time between two trains in one direction. A shorter one makes the problem harder.
     max_delay
         The largest delay at the start. About 40% of the trains have one.
     seed
@@ -60,6 +61,11 @@ def generate_line(
     -------
     Problem
         Its times are in seconds.
+
+    Examples
+    --------
+    >>> lbbd.generate_line(trains=4, stations=3, seed=1).names
+    ('freight 0', 'local 1', 'express 2', 'local 3')
     """
     trains, stations = natural(trains, "trains"), natural(stations, "stations")
     interval, max_delay = natural(interval, "interval"), natural(max_delay, "max_delay")

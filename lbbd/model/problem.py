@@ -11,7 +11,15 @@ from lbbd.model.fields import each, mismatch, natural, show, suggest, text, with
 
 
 class ResourceUse(NamedTuple):
-    """An exclusive resource, which stays blocked for ``release_time`` after the operation ends."""
+    """An exclusive resource that an operation holds.
+
+    Attributes
+    ----------
+    resource
+        Its name.
+    release_time
+        For how long it stays blocked for other trains after the operation has ended.
+    """
 
     resource: str
     release_time: int = 0
@@ -92,6 +100,14 @@ class Problem:
     names
         The trains' names, from a `Builder` or `with_names`, or else empty. They are labels only: they
         take no part in comparisons, and are not in a DISPLIB file.
+
+    Examples
+    --------
+    >>> track = lbbd.Operation(successors=(1,), min_duration=60, resources=(lbbd.ResourceUse("A"),))
+    >>> train = (track, lbbd.Operation())
+    >>> costs = tuple(lbbd.Component(train=i, operation=1, threshold=60, coeff=1) for i in (0, 1))
+    >>> lbbd.solve(lbbd.Problem((train, train), costs)).objective
+    60
     """
 
     trains: tuple[Train, ...]

@@ -10,7 +10,15 @@ from lbbd.model.errors import InputError
 
 
 class Event(NamedTuple):
-    """A train starts an operation, which ends its previous one."""
+    """A train starts an operation, which ends its previous one.
+
+    Attributes
+    ----------
+    time
+        When it does.
+    train, operation
+        Their indices.
+    """
 
     time: int
     train: int
@@ -30,7 +38,7 @@ class Solution:
     Attributes
     ----------
     events
-        In the order in which they happen, which matters even at one time.
+        Each `Event`, in the order in which they happen, which matters even at one time.
     objective_value
         The cost that its author states, if any.
     """

@@ -77,6 +77,12 @@ def verify(problem: Problem, solution: SolutionOrResult, *, constraints: Iterabl
         For the first event that breaks a rule, or else the first constraint without a price that is broken.
     InputError
         If there is no schedule, or an event is anything but three whole numbers.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> lbbd.verify(problem, lbbd.solve(problem).solution)
+    10
     """
     check_is_problem(problem)
     replay = _Replay(problem)

@@ -24,7 +24,7 @@ def find_prices(
         The trains whose cost is bounded, by index or name. The default is all.
     time_limit
         In seconds, not counting the first compilation. It ends sooner once the bound has all but stopped
-        rising, which is all that ends it with None.
+        rising, which is all that ends it with None. If it runs out in the set-up, the bound is 0.
 
     Raises
     ------
@@ -32,6 +32,12 @@ def find_prices(
         If an argument is not as described.
     RuntimeError
         If the kernels cannot be compiled.
+
+    Examples
+    --------
+    >>> problem = lbbd.close_resource(lbbd.read_problem("instances/head_on.json"), "A", 0, 100)
+    >>> lbbd.find_prices(problem).bound <= lbbd.solve(problem).objective
+    True
     """
     problem = validate(problem)
     if trains is not None and (isinstance(trains, str | bytes) or not isinstance(trains, Iterable)):

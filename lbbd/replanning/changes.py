@@ -50,6 +50,12 @@ def delay_train(problem: Problem, train: int | str, duration: int, operation: in
     ------
     InputError
         If there is no such train or operation, or it lies in the frozen past.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> lbbd.solve(lbbd.delay_train(problem, 0, 8)).objective
+    16
     """
     problem = validate(problem)
     index, duration = problem.train_index(train), natural(duration, "duration")
@@ -113,6 +119,13 @@ def freeze(problem: Problem, solution: SolutionOrResult, time: int) -> Problem:
     ------
     InputError
         If the events break a rule of ``problem``.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> plan = lbbd.solve(problem)
+    >>> lbbd.solve(lbbd.delay_train(lbbd.freeze(problem, plan, 3), 0, 20)).objective
+    70
     """
     problem, time = validate(problem), natural(time, "time")
     pasts = journeys(past_of(problem, solution_of(solution), time))

@@ -21,6 +21,13 @@ def close_resource(problem: Problem, resource: str, start: int, end: int) -> Pro
     ------
     InputError
         If there is no such resource, or a train is on it that cannot be gone by ``start``, as after `freeze`.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> closed = lbbd.close_resource(problem, "A", 0, 100)
+    >>> len(closed.trains), lbbd.solve(closed).objective
+    (3, 308)
     """
     problem = validate(problem)
     closure = Closure(text(resource, "resource"), natural(start, "start"), natural(end, "end"))

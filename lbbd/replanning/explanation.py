@@ -183,6 +183,13 @@ def explain_delay(
     ------
     InputError
         If there is no such train, the operation is not on its route, or the schedule is not valid.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> explanation = lbbd.explain_delay(problem, lbbd.solve(problem), 1)
+    >>> [(part.cause, part.duration, part.resource) for part in explanation.parts]
+    [('train', 10, 'B')]
     """
     return Explainer(problem, solution, clock).explain(train, operation)
 

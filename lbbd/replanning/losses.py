@@ -26,7 +26,16 @@ class DelayPart(NamedTuple):
     Attributes
     ----------
     cause
-        ``"alone"``, ``"train"``, ``"closure"``, ``"idle"``, ``"route"`` or ``"slack"``.
+        One of these:
+
+        - ``"alone"``: the train would be late with no other traffic, on its fastest route. That is a late
+          start, a tight timetable, or what it lost in a frozen past.
+        - ``"train"``: it waited for another to clear a resource, release time included. If several go first,
+          each counts from when the one before has cleared.
+        - ``"closure"``: it waited for a resource to reopen.
+        - ``"route"``: it took a slower branch. A route with a price does not count as a faster one.
+        - ``"idle"``: it waited with nothing in its way.
+        - ``"slack"``: its timetable made up for time, at a ``start_lb`` or before its due time.
     duration
         What it adds. Only slack is negative.
     start, operation

@@ -65,6 +65,13 @@ def repair(problem: Problem, old_solution: SolutionOrResult, *, time_limit: floa
         If no schedule exists, or none was found in time.
     InputError
         If ``old_solution`` belongs to another problem.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> plan, delayed = lbbd.solve(problem), lbbd.delay_train(problem, 0, 8)
+    >>> lbbd.repair(delayed, plan).objective_value  # Train 1 still waits for train 0.
+    34
     """
     problem = validate(problem)
     seconds = checked_time_limit(time_limit)

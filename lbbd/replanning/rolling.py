@@ -60,7 +60,8 @@ def rolling_horizon(
     step
         How far each window moves on from the last: at most ``window``, and by default half of it.
     time_limit
-        Seconds for all windows together, or None for no limit.
+        Seconds for all windows together, or None for no limit. A window may take nearly twice an even share
+        of what is left.
     initial
         A schedule to beat. The windows do not use it, but the result is never worse.
     observers
@@ -69,14 +70,15 @@ def rolling_horizon(
         Whether to print a line for each window on standard error.
     options
         The other options of `solve`, for each window, but for ``certificate``, ``checkpoint``,
-        ``constraints``, ``fixed``, ``near``, ``scheduler`` and ``subproblem``.
+        ``constraints``, ``fixed``, ``near``, ``scheduler`` and ``subproblem``. Trains keep their indices in
+        a window: one that is left out is a single empty operation.
 
     Returns
     -------
     Result
         Its bound is proven, and comes only from windows with no frozen past. After Ctrl-C or the time
         limit, the remaining trains go into the gaps of the schedule, if they fit. Those that are left half a
-        second after the limit go behind all others.
+        second after the limit go behind all others, with a notice. A second Ctrl-C ends the call at once.
 
     Raises
     ------
@@ -84,6 +86,13 @@ def rolling_horizon(
         If the problem or an option cannot be used.
     Exception
         Whatever a window's solve raises, with the result so far as its attribute ``result``.
+
+    Examples
+    --------
+    >>> problem = lbbd.generate_line(6, 4, interval=1800)
+    >>> result = lbbd.rolling_horizon(problem, window=3600)
+    >>> result.bound <= lbbd.solve(problem).objective <= result.objective
+    True
     """
     started = time.perf_counter()
     options = {name: without_iterators(value) for name, value in options.items()}  # each window reads them

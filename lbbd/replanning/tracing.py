@@ -33,13 +33,20 @@ class RootCause(NamedTuple):
     Attributes
     ----------
     cause
-        ``"closure"``, ``"own delay"``, ``"congestion"`` or ``"idle"``.
+        One of these:
+
+        - ``"closure"``: a wait for the track to reopen, or an earlier wait of a train that cannot avoid the
+          track and would have found it closed. Also a wait for a track beside it, and what a way round adds.
+        - ``"own delay"``: a train that would be late even alone, or that lost time in a frozen past.
+        - ``"congestion"``: a train that would have been in the way even on time, or any other slower route.
+        - ``"idle"``: a wait with nothing in the way. `dispatch` has these where it avoids a deadlock.
     duration
         The share, which is positive.
     origin
         The index of the closure, or of the train whose own delay it was.
     via
-        The trains that passed it on. Those that passed on most come first.
+        The trains that passed it on. Those that passed on most come first. In a long jam it may leave some
+        out, as neighbouring shares are joined once a wait has over 100. The durations stay exact.
     """
 
     cause: str

@@ -27,6 +27,8 @@ class Deadline(NamedTuple):
 class Infeasibility:
     """Trains that cannot all run, even alone and with every other resource and deadline ignored.
 
+    It prints as a sentence.
+
     Attributes
     ----------
     trains

@@ -20,17 +20,18 @@ class Group:
     trains
         Their indices, in ascending order.
     bound
-        They pay at least this together, in every schedule of the whole problem.
+        They pay at least this together, in every schedule of the whole problem. That can be more than their
+        optimum alone, as closures, frozen pasts and what is learned of other trains hold too.
     cost
         What they pay in the best schedule, or None without one.
     work
-        The effort that went into this group, without that for its parts.
+        The effort that went into this group, without that for its parts, in the unit of `Statistics`.
     parts
         The groups that it was merged from: two as a rule, and none for a single train.
     is_solved
         Whether the trains can reach the bound if the others are left out. Only a merge can then raise it.
     source
-        The solver that proved the bound.
+        The solver that proved the bound, as in a result's ``bound_source``.
     """
 
     trains: tuple[int, ...]
@@ -53,7 +54,11 @@ class Group:
 
 
 class Groups(tuple[Group, ...]):
-    """A partition of the trains, as a tuple of groups."""
+    """A partition of the trains: a tuple of `Group`s, in the order of their first trains.
+
+    The trains that have prices are one group without parts, and so are all trains if a MILP solver proved the
+    bound. There are none in the results of `rolling_horizon` and `dispatch`.
+    """
 
     __slots__ = ()
 
@@ -115,8 +120,13 @@ def in_order(groups: Iterable[Group]) -> Groups:
 class Collision(NamedTuple):
     """Two groups whose plans are in each other's way.
 
-    ``overlap`` is the longest overlap of each pair of their trains, added up. It is 0 if they only block each
-    other within one instant.
+    Attributes
+    ----------
+    a, b
+        Each is a `Group`.
+    overlap
+        The longest overlap of each pair of their trains, added up. It is 0 if they only block each other
+        within one instant.
     """
 
     a: Group

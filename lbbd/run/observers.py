@@ -23,6 +23,15 @@ class Observer:
     """Override any of these methods, and return True from one to stop the solve.
 
     They are called from the solver's threads, but never two at a time.
+
+    Examples
+    --------
+    >>> class FirstSchedule(lbbd.Observer):
+    ...     def on_schedule(self, solution):
+    ...         return True
+    >>> result = lbbd.solve(lbbd.generate_line(), observers=[FirstSchedule()])
+    >>> result.solution is None
+    False
     """
 
     def on_candidate(self, candidate: "Candidate", cuts: "dict[str, list[Cut]]") -> bool | None:

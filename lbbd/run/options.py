@@ -47,12 +47,13 @@ _Returned = TypeVar("_Returned")
 class Options:
     """The keywords of `lbbd.solve`. Making one checks them, and turns them into plain values.
 
-    Other Parameters
-    ----------------
+    Parameters
+    ----------
     time_limit
-        Seconds from this call, or None for no limit.
+        Seconds from this call, set-up included, or None for no limit.
     threads
-        The most threads to keep busy. The default is the number of cores, up to 8.
+        The most threads to keep busy. The default is the number of cores, up to 8. More than 8 are used only
+        as far as there are cores. On one thread a run repeats exactly, unless the time limit ends it.
     seed
         Seeds the search and the backend.
     backend
@@ -69,24 +70,26 @@ class Options:
     gap
         Stop when ``(objective - bound) / objective`` is at most this.
     settings
-        The strategy of each master.
+        The `Settings` of both masters.
     cuts
-        Cut generators to run beside the built-in ones.
+        Each `CutGenerator` runs in the MILP master, beside the built-in ones.
     observers
-        They see each candidate, schedule and bound, and may stop the solve.
+        Each `Observer` sees the candidates, schedules and bounds, and may stop the solve.
     progress
-        Whether to print progress on standard error.
+        Whether to print the time, cost, bound, gap and counts of work on standard error.
     certificate
         A file for a proof of the bound, which `check_certificate` takes. The MILP master then does not run.
     backend_parameters, backend_log
         Parameters for Gurobi or SCIP by name, and whether to show their log on standard error.
     groups
         Disjoint lists of trains, each of which clause learning makes one group before any other merge.
+        A train that is in no list starts alone.
     merge
         ``rule(a, b, overlap)`` scores two colliding groups, and the highest merges first. Or the name of one
-        of `MERGE_RULES`.
+        of `MERGE_RULES`: ``"overlap_per_size"``, the default, ``"most_overlap"``, ``"fewest_trains"`` or
+        ``"least_work"``.
     fixed
-        Routes and orders to keep. Status and bound then speak of the restricted problem.
+        The routes and orders that are `Fixed`. Status and bound then speak of the restricted problem.
     constraints
         `Lag`s and `NoGood`s that the schedule must keep, or pay for.
     subproblem
@@ -210,8 +213,8 @@ def takes_options(
         signature, keywords = inspect.signature(function), inspect.signature(declaration).parameters
         own = list(signature.parameters.values())[:-1]
         function.__signature__ = signature.replace(parameters=[*own, *keywords.values()])  # type: ignore[attr-defined]
-        described = (inspect.getdoc(declaration) or "").partition("\n\n")[2]
-        function.__doc__ = f"{inspect.getdoc(function)}\n\n{described}"
+        described = (inspect.getdoc(declaration) or "").partition("----------")[2]
+        function.__doc__ = (inspect.getdoc(function) or "").replace("\n\nReturns", f"{described}\n\nReturns")
         return function
 
     return decorate

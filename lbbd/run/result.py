@@ -28,7 +28,19 @@ def backend_that_ran(backend: str | None, solvers: Collection[str], bound_source
 
 
 class Status(StrEnum):
-    """How much is known. ``OPTIMAL`` and ``INFEASIBLE`` are proofs."""
+    """How much is known. Each equals its name in lower case, as in ``status == "optimal"``.
+
+    Attributes
+    ----------
+    OPTIMAL
+        It is proven that no schedule costs less.
+    FEASIBLE
+        There is a schedule, and a cheaper one is not ruled out.
+    INFEASIBLE
+        It is proven that there is no schedule.
+    UNKNOWN
+        The solve ended with neither a schedule nor that proof.
+    """
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -55,7 +67,7 @@ class Statistics:
     candidates, nodes
         The solutions of the MILP master that the subproblem has timed, and the nodes of its trees.
     cuts, cut_seconds
-        Its cuts, and the time to make them, by the name of a cut generator or row.
+        Its cuts, and the time to make and strengthen them, by the name of a cut generator or row.
     master_seconds, subproblem_seconds
         Its time in the backend without the callbacks, and that for timing the candidates.
     decisions, failures
@@ -107,12 +119,14 @@ def added(one: Statistics, other: Statistics, times: int = 1) -> Statistics:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """The outcome of `lbbd.solve`.
+    """The outcome of `solve`. It can be pickled, and shows as a table in Jupyter.
+
+    Every function that takes a schedule also takes a result that has one.
 
     Attributes
     ----------
     status
-        How much is known.
+        How much is known, as a `Status`.
     solution, objective
         The best schedule, verified, and its cost with the ``penalty``. None if none was found.
     penalty
@@ -121,26 +135,34 @@ class Result:
         Those that were given, and then those that the ``subproblem`` has returned.
     bound
         No schedule costs less. None if there is no schedule at all.
+    bound_source
+        What proved the bound or the infeasibility: ``"clauses"``, ``"prices"``, ``"benders"`` or ``"milp"``.
+        None while the bound is 0.
+    groups
+        The `Groups` of trains whose bounds add up to ``bound``. There are none if the problem is infeasible.
+    restricted
+        Whether something was ``fixed``. Status, bound and groups then speak of the restricted problem only.
+    reason
+        Why an infeasible problem has no schedule, as an `Infeasibility`. None under ``fixed`` or constraints.
     runtime
         Seconds from the call.
-    backend
-        The MILP solver that was in use, or stood by, at the end. None if the options allow for none.
-    interrupted
-        Whether Ctrl-C or SIGTERM ended the solve.
-    reason
-        Why an infeasible problem has no schedule.
-    history
-        ``(time, objective, bound)`` after each improvement.
-    statistics
-        Counts of what each solver has done.
-    bound_source
-        The method that proved the bound or the infeasibility, or None while the bound is 0.
     solvers
-        The solvers that ran, and ``"fallback"`` if that gave a schedule.
-    groups
-        The partition of the trains whose bounds add up to ``bound``. It is empty if there is no schedule.
-    restricted
-        Whether something was ``fixed``. Status and bound then speak of the restricted problem only.
+        The names of the solvers that ran, and last ``"fallback"`` if that gave a schedule.
+    backend
+        The MILP solver that was in use, or stood by, at the end. It has run only if ``solvers`` has
+        ``"benders"`` or ``"milp"``. None if the options allow for none.
+    interrupted
+        Whether Ctrl-C or SIGTERM ended the solve. A loop over many solves should check this.
+    history
+        ``(time, objective, bound)`` after each improvement. Close steps of the bound are merged.
+    statistics
+        The `Statistics` of what each solver has done.
+
+    Examples
+    --------
+    >>> result = lbbd.solve(lbbd.read_problem("instances/head_on.json"))
+    >>> result.status == "optimal", result.objective, result.gap
+    (True, 10, 0.0)
     """
 
     status: Status

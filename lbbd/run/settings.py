@@ -36,60 +36,85 @@ class _Written:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(_Written):
-    """A strategy. Every combination is exact; they differ only in speed.
+    """A strategy, for ``solve(settings=...)``. Every combination is exact; they differ only in speed.
 
-    The attributes up to ``search`` are the MILP master's, and the others the clause-learning master's.
+    The attributes up to ``search`` are the MILP master's, and the others the clause-learning master's. With
+    ``method="auto"``, changing one of the MILP master's makes that master run.
 
     Attributes
     ----------
     loop
-        ``"lazy"`` adds cuts through callbacks in one tree. ``"classical"`` solves the master anew
-        after each round of cuts.
+        ``"lazy"`` adds cuts through callbacks in one tree. ``"classical"`` solves the master anew after
+        each candidate.
     precedences
-        Whether a pair of precedences is created when its conflict shows, or before the solve.
+        A pair of precedences is created ``"on_demand"``, when its conflict shows, or ``"up_front"``.
     resource_classes
         Whether resources on which two trains cannot change order share one decision.
     track_pools
         Whether tracks that are interchangeable for every train become one resource with a capacity.
     cycle_cuts
-        What a deadlock forbids: the whole candidate, one short cycle, or several short cycles.
-        ``"none"`` leaves it to your own generator.
+        What a deadlock forbids: ``"several"`` short cycles, up to 8, just ``"one"``, or by a ``"no_good"``
+        the whole candidate. ``"none"`` leaves it to your own generator.
     cost_cuts
-        What explains a cost or a missed deadline: the whole candidate, its critical path, or that
-        path lifted over routes. ``"none"`` leaves it to your own generator.
+        What explains a cost or a missed deadline: the ``"critical_path"``, that path ``"lifted"`` over
+        routes, or by a ``"no_good"`` the whole candidate. ``"none"`` leaves it to your own generator.
     strengthening
-        How literals are dropped from each no-good, by solving the subproblem again without them.
-    max_cuts, cut_selection
-        The most cuts that generators may add per candidate, or 0 for all, and which are preferred.
-    running_alone_rows, single_precedence_rows, two_cycle_rows, fixed_order_rows, queue_rows
-        The families of rows that need no candidate.
+        How literals are dropped from each no-good, by solving the subproblem again without them:
+        ``"none"``, ``"greedy"``, ``"deletion_filter"`` or ``"binary_search"``.
+    max_cuts
+        The most cuts that generators may add per candidate, or 0 for all. Rows that come with a new
+        precedence do not count.
+    cut_selection
+        Which cuts those are: by ``"violation"``, feasibility cuts and then the most understated costs, or by
+        ``"size"``, those with the fewest variables. Cuts that the candidate satisfies come last.
+    running_alone_rows
+        Whether rows say what a slow route costs. Like the next four kinds, they need no candidate.
+    single_precedence_rows
+        Whether rows say what one wait costs.
+    two_cycle_rows
+        Whether rows forbid deadlocks of two trains.
+    fixed_order_rows
+        Whether the orders that the start bounds rule out are fixed.
+    queue_rows
+        Whether rows say what trains pay in all that cannot avoid one resource, by Smith's rule. They are for
+        many trains that need one resource at about one time.
     fractional_cuts
         Whether the lazy loop also rounds fractional solutions, and adds the cuts that they violate.
     mixing_cuts
         Whether the lazy loop combines cost cuts against fractional solutions.
     groups
-        Whether independent groups of trains get a master each. ``"auto"`` decides from the problem.
+        Whether independent groups of trains get a master each: ``"on"`` or ``"off"``. ``"auto"`` tries one
+        master first, and above 10 trains turns to groups after about 3 s of counted work.
     search
         Whether ``method="auto"`` runs the search beside the decomposition.
     sums
-        Whether groups of trains are merged into a tree of sums, or all trains are one group from the start.
+        ``"tree"`` merges groups of trains into a tree of sums. ``"flat"`` has all trains in one group.
     trials
-        How many merges the second tree tries before it picks one. With 0 or 1 there is no second tree.
+        How many merges the trial tree tries before it picks one. With 0 or 1 there is no such tree.
     clause_pools
         What ``track_pools`` is for the MILP master.
     restart_interval
         The failures between two restarts. With 0 it restarts only to forget clauses.
     cap_step
-        How far a cap lies above a group's bound, as a share of what the group is known to lose.
+        How far a cap lies above a group's bound, from 0 to 1000. It is a share of the amount by which that
+        bound exceeds what the trains pay alone. Rounds of cubes choose their own caps.
     branching
-        Which conflict is decided first: the most active one, or the one that was earliest when it showed.
+        Which conflict is decided first: the one with the most ``"activity"``, or the one that was
+        ``"earliest"`` when it showed.
     phase_saving
         Whether a precedence is tried first on the side that it last had, or on that with the shorter wait.
     train_priorities, resource_priorities
-        A whole number for some trains, by index or name, and some resources. A conflict has those of its
-        trains and its resource, added up, and the highest is decided first. They are kept as pairs.
+        A mapping from some trains, by index or name, or from some resources, to whole numbers within ±1000.
+        A conflict has those of its trains and its resource, added up. The highest is decided first, and
+        ``branching`` breaks ties. They are kept as pairs.
     cubes
         Whether a long refutation is split into cubes, which all threads can work on.
+
+    Examples
+    --------
+    >>> settings = lbbd.Settings(loop="classical", cycle_cuts="one")
+    >>> lbbd.solve(lbbd.read_problem("instances/head_on.json"), method="benders", settings=settings).objective
+    10
     """
 
     # Defaults must be plain values: a pickle from before a field finds it on the class.
@@ -129,7 +154,7 @@ class Settings(_Written):
 
     @classmethod
     def textbook(cls, **changes: Any) -> Self:
-        """Return the plain method, with any changes.
+        """Return the plain method, with any ``changes``, as in ``Settings.textbook(loop="classical")``.
 
         One master holds every precedence from the start. Through lazy callbacks it gets a no-good against
         a cycle and cuts from critical paths, and nothing else.
@@ -164,7 +189,7 @@ class Settings(_Written):
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> Self:
-        """Read settings from a TOML file with one key per attribute."""
+        """Read settings from a TOML file with lines such as ``loop = "classical"``, and ``version = 1``."""
         text = read_text(path)
         try:
             return cls.from_dict(tomllib.loads(text))

@@ -32,10 +32,28 @@ Trains = Group | Iterable[int | str]
 class GroupDecomposition:
     """The clause-learning master with its groups of trains, which you solve and merge by hand.
 
-    It keeps what it learns. A step that its ``time_limit`` ends returns what is known so far, and Ctrl-C
-    raises `KeyboardInterrupt`. After either, the same call goes on where it stopped.
+    It keeps what it learns. It runs on one thread, without the search, trial merges or cubes, and waits for
+    the kernels to be compiled. Its methods take trains as a `Group`, or as a list of indices and names.
 
-    The parameters are those of `solve`. It waits for the kernels to be compiled, and tries no merges.
+    A step that its ``time_limit`` in seconds ends returns what is known so far, and Ctrl-C raises
+    `KeyboardInterrupt`. After either, the same call goes on where it stopped.
+
+    Parameters
+    ----------
+    problem, settings, merge, initial
+        As for `solve`.
+
+    Attributes
+    ----------
+    statistics
+        The `Statistics` of all steps so far.
+
+    Examples
+    --------
+    >>> steps = lbbd.GroupDecomposition(lbbd.read_problem("instances/head_on.json"))
+    >>> (collision,) = steps.collisions()
+    >>> steps.merge(collision.a, collision.b).gain
+    10
     """
 
     def __init__(
@@ -70,10 +88,12 @@ class GroupDecomposition:
 
     @property
     def status(self) -> Status:
+        """The `Status` of the whole problem so far."""
         return self._incumbent.status
 
     @property
     def bound(self) -> int:
+        """No schedule of the whole problem costs less. None if there is no schedule at all."""
         return self._incumbent.bound
 
     @property

@@ -41,7 +41,7 @@ class Prices:
     scale
         So many units of a price make one unit of cost.
     resources
-        Those that have a price at some instant.
+        Each `PricedResource` that has a price at some instant.
     """
 
     bound: int | None

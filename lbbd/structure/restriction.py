@@ -35,6 +35,12 @@ class Fixed:
         second comes.
     forbid
         ``(train, operation)``: the train's route avoids the operation.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> lbbd.solve(problem, fixed=lbbd.Fixed(require=[(1, 0, "A")])).objective
+    16
     """
 
     solution: Solution | None = None

@@ -49,6 +49,14 @@ class Sweep:
     ------
     InputError
         If a file or an option cannot be used, or there are no runs.
+
+    Examples
+    --------
+    >>> from lbbd.bench import Sweep, load_results, run_sweep
+    >>> settings = {"default": {}, "milp master": {"method": "benders"}}
+    >>> rows = run_sweep(Sweep(["instances/head_on.json"], settings), "runs", progress=False)
+    >>> load_results("runs")["objective"].tolist()
+    [10, 10]
     """
 
     def __init__(

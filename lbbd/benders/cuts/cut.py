@@ -22,11 +22,20 @@ class Implication(NamedTuple):
 class Cut:
     """``Σ weight · literal ≥ at_least``, in exact integers.
 
-    An estimate's ``variable`` may stand in the place of a literal. A cut must hold for every feasible
-    schedule, with each estimate at its true cost. The proofs rely on that, and lbbd can check it only on
-    the schedules that it comes across.
+    A cut must hold for every feasible schedule, with each estimate at its true cost. The proofs rely on that,
+    and lbbd can check it only on the schedules that it comes across.
 
-    It is kept as ``Σ weight · variable ≥ lower``, with ``terms`` from each variable to its weight.
+    Parameters
+    ----------
+    weighted
+        Pairs ``(literal, weight)``. An estimate's ``variable`` may stand in the place of a literal.
+    at_least
+        The right-hand side.
+
+    Attributes
+    ----------
+    terms, lower
+        The same as ``Σ weight · variable ≥ lower``, with a mapping from each variable to its weight.
     """
 
     __slots__ = ("_hash", "implication", "lower", "terms")
@@ -39,12 +48,12 @@ class Cut:
 
     @classmethod
     def no_good(cls, literals: Iterable[Literal]) -> Self:
-        """Forbid that all the literals hold."""
+        """Return the feasibility cut that forbids that all the literals hold."""
         return cls([(~literal, 1) for literal in dict.fromkeys(literals)], 1)
 
     @classmethod
     def cost(cls, estimate: Estimate, amount: int, literals: Iterable[Literal]) -> Self:
-        """Make an estimate at least ``amount`` when all the literals hold."""
+        """Return the optimality cut that makes an `Estimate` at least ``amount`` if all literals hold."""
         gain = max(0, amount - estimate.floor)
         conditions = list(dict.fromkeys(literals))
         cut = cls([(estimate.variable, 1), *((~literal, gain) for literal in conditions)], gain)

@@ -16,7 +16,7 @@ from lbbd.benders.subproblem.candidate import Candidate
 
 @dataclass(frozen=True)
 class CycleCuts:
-    """A no-good per cycle, or else one over the ``whole_candidate``."""
+    """The built-in `CutGenerator` for deadlocks: a no-good per cycle, or one over the ``whole_candidate``."""
 
     whole_candidate: bool = False
     name = "cycle"

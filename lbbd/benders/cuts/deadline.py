@@ -14,7 +14,7 @@ from lbbd.benders.subproblem.candidate import Candidate
 
 @dataclass(frozen=True)
 class DeadlineCuts:
-    """A no-good per missed deadline. The ``style`` is that of `delays_of`."""
+    """The built-in `CutGenerator` for missed deadlines. The ``style`` is that of `delays_of`."""
 
     style: str = "lifted"
     name = "deadline"

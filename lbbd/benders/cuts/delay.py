@@ -13,7 +13,9 @@ SlowSteps = list[tuple[Literal, int]]
 
 @dataclass
 class Delay:
-    """In every schedule in which all the ``conditions`` hold, the operation is on the route, and
+    """A reason for the time of an event, from `delays_of`.
+
+    In every schedule in which all the ``conditions`` hold, the operation is on the route, and::
 
         start ≥ time − Σ_slow length · (1 − literal) + Σ_own excess · literal
 
@@ -33,6 +35,7 @@ class Delay:
 
     @property
     def candidate_time(self) -> int:
+        """The start that this reason accounts for in its candidate."""
         return self.time + sum(length for _, length in self.own_slow_steps)
 
     def literals_for(self, time: int) -> list[Literal]:

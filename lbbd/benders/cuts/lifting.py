@@ -26,7 +26,7 @@ _STYLES = ("no_good", "critical_path", "lifted")
 
 
 def delays_of(candidate: Candidate, event: Node, style: str = "lifted") -> list[Delay]:
-    """Return reasons for an event's time. The last one accounts for all of it.
+    """Return reasons for an event's time, each a `Delay`. The last one accounts for all of it.
 
     By ``style``, a reason is the whole candidate (``"no_good"``), the event's ``"critical_path"``, or an
     ending of that path, ``"lifted"`` over routes.

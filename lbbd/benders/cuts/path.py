@@ -15,7 +15,7 @@ from lbbd.benders.subproblem.candidate import Candidate
 
 @dataclass(frozen=True)
 class PathCuts:
-    """Cuts for each cost that the master understates. The ``style`` is that of `delays_of`."""
+    """The built-in `CutGenerator` for understated costs. The ``style`` is that of `delays_of`."""
 
     style: str = "lifted"
     name = "path"

@@ -23,12 +23,26 @@ class CutGenerator(Protocol):
         Gets a `MasterEditor` of each master before that is solved.
     ``strengthen(literals, holds)``
         Gets the literals of each no-good, and returns some of them for which ``holds(some)`` is true.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> class Cycles:
+    ...     name = "mine"
+    ...
+    ...     def separate(self, candidate):
+    ...         return [lbbd.Cut.no_good(candidate.literals(cycle)) for cycle in candidate.cycles]
+    >>> settings = lbbd.Settings(cycle_cuts="none")
+    >>> lbbd.solve(problem, method="benders", settings=settings, cuts=[Cycles()]).objective
+    10
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name under which the statistics count its cuts."""
 
-    def separate(self, candidate: Candidate) -> Iterable[Cut]: ...
+    def separate(self, candidate: Candidate) -> Iterable[Cut]:
+        """Yield or return a `Cut` for each thing that is wrong with a `Candidate`."""
 
 
 def cuts_of(generator: CutGenerator, candidate: Candidate) -> Iterator[Cut]:

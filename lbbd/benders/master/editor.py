@@ -17,7 +17,8 @@ _HIGHEST_PRIORITY = 10**6
 class MasterEditor:
     """What the method ``prepare`` of an object in ``cuts=`` gets, once for each master of a solve.
 
-    On a pool of tracks, the first track and a train's operation on it stand for the whole pool.
+    On a pool of tracks, the first track and a train's operation on it stand for the whole pool, and
+    naming another is an error. With ``track_pools=False`` each track is its own.
 
     Attributes
     ----------
@@ -65,7 +66,7 @@ class MasterEditor:
         return own[: bool(component.coeff) + bool(component.increment)]
 
     def add(self, cut: Cut) -> None:
-        """Add a row. Like any cut, it must hold for every feasible schedule."""
+        """Add a `Cut` as a row, under your ``name``. It must hold for every feasible schedule."""
         if not isinstance(cut, Cut):
             raise TypeError(f"{self._name!r} added {cut!r}, which is not an lbbd.Cut")
         self._audit.add_cuts(self._name, [cut])

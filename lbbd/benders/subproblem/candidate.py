@@ -21,7 +21,17 @@ from lbbd.model import Event
 
 
 class Charge(NamedTuple):
-    """What one estimate claims, and what its event really costs in the candidate."""
+    """What one estimate claims, and what its event really costs in the candidate.
+
+    Attributes
+    ----------
+    estimate
+        The `Estimate`, which `Cut.cost` takes.
+    event
+        The ``(train, operation)`` whose start it prices.
+    claimed, actual
+        The master's value, and the cost at the candidate's time.
+    """
 
     estimate: Estimate
     event: Node
@@ -30,14 +40,31 @@ class Charge(NamedTuple):
 
     @property
     def is_understated(self) -> bool:
+        """Whether the master claims less than the actual cost, so that a cut is due."""
         return self.actual - self.claimed > 0.01
 
 
 @dataclass(frozen=True, repr=False)
 class Candidate:
-    """Routes, precedences and claimed costs, with the earliest schedule that they allow.
+    """A solution of the MILP master, with the earliest schedule that its routes and precedences allow.
 
-    An event is a pair ``(train, operation)``. docs/api.md lists the public attributes.
+    An event is a pair ``(train, operation)``. A literal is an integer that stands for a binary variable of
+    the master, and ``~literal`` is its negation. On a pool of tracks, every train is shown on the first.
+
+    In `solve` it may cover only one group of trains, and the guests in its way, whose costs it leaves out.
+
+    Attributes
+    ----------
+    precedences
+        Each `Precedence` that the master has chosen.
+    elapsed, bound
+        The seconds of the solve, and its lower bound, when the master proposed it.
+
+    Examples
+    --------
+    >>> candidate, _ = lbbd.Decomposition(lbbd.read_problem("instances/head_on.json")).step()
+    >>> candidate.routes[0], candidate.conflicts
+    ((0, 1, 2, 3), [(0, 1, 'A')])
     """
 
     models: Mapping[int, TrainModel]
@@ -98,7 +125,7 @@ class Candidate:
 
     @cached_property
     def charges(self) -> list[Charge]:
-        """The estimates whose event has a time."""
+        """A `Charge` for each of the master's cost estimates whose event has a time."""
         return [
             Charge(estimate, event, claimed, estimate.component.cost(self.times[event]))
             for estimate, claimed in self.claims.items()
@@ -107,10 +134,12 @@ class Candidate:
 
     @property
     def claimed_cost(self) -> float:
+        """What the master claims that the trains pay in all."""
         return sum(self.claims.values())
 
     @property
     def cost(self) -> int:
+        """What they pay at the candidate's times."""
         return sum(charge.actual for charge in self.charges)
 
     @property
@@ -169,7 +198,7 @@ class Candidate:
         return [literal for literal in dict.fromkeys(literals) if literal != TRUE]
 
     def relax(self, literals: Iterable[Literal]) -> Relaxation:
-        """Solve the subproblem again with only some literals. One that the candidate lacks is ignored."""
+        """Return the `Relaxation` that has only some literals. One that the candidate lacks is ignored."""
         return self._relaxed_subproblem.solve(literals)
 
     @cached_property

@@ -12,7 +12,7 @@ from lbbd.structure.handovers import handovers
 
 
 def precedence_graph(problem: Problem, solution: SolutionOrResult) -> nx.DiGraph:
-    """Return the precedence graph of a valid schedule, or of that of a result.
+    """Return the precedence graph of a valid schedule, or of that of a result, as a networkx `DiGraph`.
 
     A node is an event ``(train, operation)``, with its ``time``. An arc has a ``length``: the minimum
     duration along a route, or the release time between two trains, in which case it names its ``resource``.
@@ -42,7 +42,22 @@ def graph_of_events(problem: Problem, events: Sequence[Event]) -> nx.DiGraph:
 
 
 def critical_path(graph: nx.DiGraph, event: Node) -> list[Node]:
-    """Return the chain of events that leaves an event no earlier time, and that ends with it."""
+    """Return the chain of events that leaves an event no earlier time, and that ends with it.
+
+    Parameters
+    ----------
+    graph
+        From `precedence_graph`, or that of a `Candidate`.
+    event
+        A node ``(train, operation)``.
+
+    Examples
+    --------
+    >>> problem = lbbd.read_problem("instances/head_on.json")
+    >>> graph = lbbd.precedence_graph(problem, lbbd.solve(problem))
+    >>> lbbd.critical_path(graph, (1, 1))[-3:]
+    [(0, 2), (0, 3), (1, 1)]
+    """
     times = nx.get_node_attributes(graph, "time")
     if event not in times:
         raise InputError(f"{event!r} is not a (train, operation) with a time in this graph")

@@ -12,8 +12,12 @@ from lbbd.model import Component, Problem
 class Estimate:
     """The master's guess at the linear part or the increment of one objective component.
 
-    Its ``variable`` is the cost above ``floor``, which the train pays even when it runs alone. That
-    keeps the master's numbers small when times are large.
+    Attributes
+    ----------
+    floor
+        What the train pays for it even when it runs alone.
+    variable
+        The cost above ``floor``, for use in a `Cut`. That keeps the master's numbers small.
     """
 
     component: Component

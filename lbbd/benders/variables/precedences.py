@@ -12,10 +12,13 @@ VisitPair = tuple[Visit, Visit]
 
 
 class Precedence(NamedTuple):
-    """One order of two trains.
+    """One order of two trains, on some resources between which they cannot change order.
 
-    In the assignment that stands for a schedule, ``literal`` is true exactly when both trains use the
-    class and, for each pair of visits, the first frees the resource before the second acquires it.
+    Attributes
+    ----------
+    literal
+        It is true of a schedule exactly when both trains use those resources and, for each pair of visits,
+        the first frees the resource before the second acquires it.
     """
 
     literal: Literal
@@ -23,14 +26,17 @@ class Precedence(NamedTuple):
 
     @property
     def first(self) -> int:
+        """The index of the train that goes first."""
         return self.visits[0][0].train
 
     @property
     def second(self) -> int:
+        """The index of the train that follows."""
         return self.visits[0][1].train
 
     @property
     def resources(self) -> list[str]:
+        """The names of the resources."""
         return [visit.resource for visit, _ in self.visits]
 
 

@@ -31,7 +31,13 @@ _SCRIPTS = ("data.js", "view.js", "labels.js", "traces.js", "pointer.js", "page.
 
 @dataclass(frozen=True, repr=False)
 class Page:
-    """A page that needs no network and no other file. Jupyter shows it; ``html`` is its text."""
+    """A page that needs no network and no other file. Jupyter shows it, in a trusted notebook.
+
+    Attributes
+    ----------
+    html
+        Its text.
+    """
 
     html: str
 

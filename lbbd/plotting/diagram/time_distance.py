@@ -59,6 +59,13 @@ def plot_time_distance(
         Show times as on a clock that reads this at time 0, such as ``"06:30"``. True is midnight.
     ax
         The axes to draw on, which are returned. The default is a new figure.
+
+    Examples
+    --------
+    >>> from lbbd.plotting import plot_time_distance
+    >>> problem = lbbd.generate_line(4, 4)
+    >>> ax = plot_time_distance(problem, lbbd.solve(problem), clock="06:00")
+    >>> ax.figure.savefig("schedule.pdf")
     """
     layout = Layout(
         problem,
