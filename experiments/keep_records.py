@@ -1,5 +1,7 @@
 """Keep in records/ each schedule and each bound that beats the published one, and our own record.
 
+A schedule that only equals the published cost is kept if its solve has proven that optimal.
+
 Usage: python experiments/keep_records.py FOLDER
        python experiments/keep_records.py INSTANCE CERTIFICATE COMMAND
        python experiments/keep_records.py INSTANCE RESULT SCHEDULE COMMAND
@@ -49,7 +51,7 @@ def keep_solve(name: str, result: Path, schedule: Path, solve: str, folder: Path
         raise lbbd.InputError(
             f"{result}: its objective is {printed['objective']}, but {schedule} costs {cost}"
         )
-    keep_schedule(folder, name, solution, solve)
+    keep_schedule(folder, name, solution, solve, printed["bound"])
     keep_bound(folder / "bounds.csv", name, printed["bound"], solve)
 
 
@@ -58,11 +60,12 @@ def keep_certified(name: str, certificate: Path, solve: str, folder: Path = RECO
         keep_bound(folder / "certified_bounds.csv", name, bound, solve)
 
 
-def keep_schedule(folder: Path, name: str, solution: lbbd.Solution, solve: str) -> None:
+def keep_schedule(folder: Path, name: str, solution: lbbd.Solution, solve: str, bound: int = 0) -> None:
     table = folder / "records.csv"
     published, records = best_known()[name].best_known, _read_table(table)
     cost = lbbd.verify(lbbd.read_problem(name), solution)
-    if cost < min(published, int(records.get(name, {}).get("objective", published))):
+    is_news = cost < published or cost == bound > best_known()[name].best_bound
+    if is_news and (name not in records or cost < int(records[name]["objective"])):
         folder.mkdir(exist_ok=True)
         lbbd.write_solution(solution, folder / f"{name}.json.gz")
         records[name] = dict(zip(FIELDS, [1, name, cost, published, solve], strict=True))

@@ -36,7 +36,8 @@ def test_record(name, displib):
     solution = lbbd.read_solution(FOLDER / f"{name}.json.gz")
     cost = lbbd.verify(problem, solution)
     assert cost == solution.objective_value == RECORDS[name]
-    assert best_known()[name].best_bound <= cost < best_known()[name].best_known
+    assert best_known()[name].best_bound <= cost <= best_known()[name].best_known
+    assert cost < best_known()[name].best_known or cost == listed("bounds.csv", "bound")[name]
 
 
 @pytest.mark.parametrize("table", ["bounds.csv", "certified_bounds.csv"])
