@@ -9,7 +9,9 @@ LOWEST ?= $(VENV)-lowest
 # The oldest gurobipy whose own licence has not expired.
 LICENSED_GUROBI ?= 13.0.0
 
-.PHONY: demo test test-lowest lint format
+SITE ?= build/site
+
+.PHONY: demo test test-quick test-lowest lint format docs
 
 # The example needs no kernels, but the next solve will.
 demo: $(VENV)/.installed
@@ -20,6 +22,10 @@ demo: $(VENV)/.installed
 test: lint
 	$(BIN)/lbbd compile
 	$(BIN)/$(PYTEST) $(TESTS)
+
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/lbbd compile
+	$(BIN)/$(PYTEST) --quick $(TESTS)
 
 test-lowest: $(LOWEST)/.installed-lowest
 	$(LOWEST)/bin/lbbd compile
@@ -34,6 +40,11 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix --exit-zero .
 	$(BIN)/ruff format .
 
+docs: $(VENV)/.installed-docs
+	$(BIN)/lbbd compile
+	$(BIN)/python -m docs.site.build $(SITE)
+	@echo "Open $(SITE)/index.html"
+
 $(VENV)/.created $(LOWEST)/.created:
 	@$(PYTHON) -c 'import sys; sys.exit("lbbd needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(@D)
@@ -45,6 +56,10 @@ $(VENV)/.installed: pyproject.toml $(VENV)/.created
 
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/.created
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-docs: pyproject.toml $(VENV)/.created
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[docs]'
 	@touch $@ $(VENV)/.installed
 
 $(LOWEST)/.installed-lowest: pyproject.toml $(LOWEST)/.created

@@ -1,4 +1,4 @@
-"""Measures solves under constraints, and the work of cores. docs/benchmarks.md has the figures.
+"""Measures solves under constraints, and the work of cores. docs/reference/benchmarks.md has the figures.
 
 python experiments/constraints.py no-wait experiments/harder/instances/jobshop_la01.json.gz
 python experiments/constraints.py dwell nor2_1

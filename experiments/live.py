@@ -1,4 +1,4 @@
-"""Measures a planner against fresh solves. docs/benchmarks.md has the figures.
+"""Measures a planner against fresh solves. docs/reference/benchmarks.md has the figures.
 
 python experiments/live.py work nor2_1 wab_small_1:0:18   (the second is the first 18 trains by departure)
 python experiments/live.py day nor4_small_1 ../lbbd-0.3.0   (a checkout of the version to compare with)

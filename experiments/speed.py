@@ -1,4 +1,4 @@
-"""Measures this checkout against another, problem by problem in one run. docs/benchmarks.md has the figures.
+"""Measures this checkout against another, problem by problem in one run.
 
 Usage: python experiments/speed.py CHECKOUT [SET ...] [--harder FOLDER] [--repeats N]
 

@@ -1,4 +1,7 @@
-"""Train dispatching for DISPLIB by logic-based Benders decomposition. docs/api.md lists what is public."""
+"""Train dispatching for DISPLIB by logic-based Benders decomposition.
+
+`solve` is the place to start, and docs/reference/api.md lists what is public.
+"""
 
 from lbbd.imports import keep_old_paths, loaded_on_use
 

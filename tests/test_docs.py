@@ -1,7 +1,5 @@
-"""The manual's samples run, its links lead somewhere, and it lists all that is public."""
+"""The manual's samples run, its links lead somewhere, and the README leads to each page."""
 
-import argparse
-import inspect
 import os
 import re
 import shlex
@@ -9,7 +7,6 @@ import shutil
 import subprocess
 import sys
 from dataclasses import fields
-from importlib import import_module
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -19,7 +16,7 @@ import lbbd
 from lbbd import cli
 
 ROOT = Path(__file__).parents[1]
-MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 LINKING = [*MANUAL, *sorted(ROOT.glob("instances/**/*.md")), *sorted(ROOT.glob("experiments/**/*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
@@ -84,38 +81,28 @@ def test_relative_links_lead_somewhere(page):
     assert not list(filter(is_broken, links))
 
 
-def unmentioned(names, text):
-    """Return the names that the text does not have as code."""
-    code = " ".join(re.findall(r"`([^`\n]+)`", FENCE.sub("", text)))
-    return [name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", code)]
+def test_the_readme_lists_every_page_and_notebook():
+    contents = read("README.md").partition("\n### ")[2]
+    pages = [*MANUAL[1:], *ROOT.glob("experiments/*.ipynb")]
+    assert sorted(re.findall(r"\]\(((?:docs|experiments)/.*?)\)", contents)) == sorted(map(label, pages))
 
 
-@pytest.mark.parametrize("package", ["lbbd", "lbbd.bench", "lbbd.plotting"])
-def test_the_api_page_lists_every_public_name(package):
-    module = import_module(package)
-    assert all(hasattr(module, name) for name in module.__all__)
-    assert not unmentioned(module.__all__, read("docs/api.md"))
+def test_the_tutorial_shows_the_cuts_that_it_prints(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page, namespace = ROOT / "docs/start/tutorial.md", {}
+    for _, code in list(samples(page))[:2]:
+        capsys.readouterr()
+        exec(code, namespace)
+    assert f"```text\n{capsys.readouterr().out}```" in read(page)
 
 
-def test_the_api_page_lists_every_option_and_every_field_of_a_result():
-    names = [field.name for kind in (lbbd.Result, lbbd.Statistics) for field in fields(kind)]
-    assert not unmentioned([*inspect.signature(lbbd.solve).parameters, *names], read("docs/api.md"))
-
-
-@pytest.mark.parametrize("command", cli._COMMANDS)
-def test_the_command_line_page_lists_every_flag(command):
-    parser = argparse.ArgumentParser(add_help=False)
-    import_module(f"lbbd.cli.{command}").add_arguments(parser)
-    flags = [flag for action in parser._actions for flag in action.option_strings]
-    (section,) = [each for each in read("docs/cli.md").split("\n## ") if each.startswith(f"{command}\n")]
-    assert not unmentioned(flags, section)
-
-
-def test_the_command_line_page_lists_every_json_field():
+def test_the_command_line_page_lists_every_command_and_json_field():
     report = lbbd.solve(
         lbbd.read_problem(ROOT / "instances/cases/deadlines_clash.json"), method="benders"
     ).to_dict()
-    assert not unmentioned([*report, *report["statistics"], *report["reason"]], read("docs/cli.md"))
+    page = read("docs/reference/cli.md")
+    assert [name for name in [*cli._COMMANDS, *report, *report["reason"]] if f"`{name}`" not in page] == []
+    assert set(report["statistics"]) == {field.name for field in fields(lbbd.Statistics)}
 
 
 def test_the_citation_has_this_version():

@@ -107,6 +107,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--ddd", type=Path, metavar="FOLDER", help=f"the folder that holds {', '.join(ddd.FOLDERS.values())}")
     add_files = partial(add, type=Path, nargs="+", action="extend", default=[], metavar="FILE")
     add_files("--jobshop", help="job shops, such as ft06.json")
+    add_files("--blocking", help="the same files, as job shops without buffers")
     add_files("--station", help="in-station problems, such as t015-01.dzn")
     add_files("--deadlock", help="deadlock questions, such as instance1.json")
     args = parser.parse_args(arguments)
@@ -118,6 +119,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         equal_trains() if args.queue else (),
         rescheduling(args.ddd) if args.ddd else (),
         one_per_file("jobshop", args.jobshop, jobshop.convert),
+        one_per_file("blocking", args.blocking, partial(jobshop.convert, blocking=True)),
         one_per_file("station", args.station, station.convert),
         one_per_file("deadlock", args.deadlock, deadlock.convert),
     ]

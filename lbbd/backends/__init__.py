@@ -1,7 +1,8 @@
 """MILP solvers behind one protocol, so that no method needs to know which one it runs on.
 
 A caller states a `Program`, and steers its solve through `Callbacks`: see `protocol.py`, and
-docs/backends.md. This package imports only `lbbd.model`, and no other one imports gurobipy or pyscipopt.
+docs/how-to/backends.md. This package imports only `lbbd.model`, and no other one imports gurobipy or
+pyscipopt.
 
 To add a solver:
 

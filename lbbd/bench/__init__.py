@@ -4,7 +4,8 @@
 ``store.py``, the folder of results, and ``options.py`` with ``train_options.py``, what a setting may say.
 Each package opens with how to add to it.
 
-It may import all of lbbd but the command line, and no solver imports it. docs/experiments.md is its manual.
+It may import all of lbbd but the command line, and no solver imports it. Its manual is
+docs/how-to/experiments.md.
 """
 
 from lbbd.imports import loaded_on_use

@@ -1,4 +1,4 @@
-"""Logic-based Benders decomposition, as docs/method.md writes it out. Start reading at `loop`.
+"""Logic-based Benders decomposition, as docs/how-it-works/method.md writes it out. Start reading at `loop`.
 
 Each part may import those above it, and from the rest of lbbd all but the other solvers::
 
@@ -16,9 +16,9 @@ Each part may import those above it, and from the rest of lbbd all but the other
     groups/                 a loop per independent group of trains
     decompose, stepping     the ways in, for `solve` and by hand
 
-A new strategy is a field of `Settings`, a row in docs/strategies.md, and an entry of ``STRATEGIES`` in
+A new strategy is a field of `Settings`, with its docstring, and an entry of ``STRATEGIES`` in
 tests/benders/test_decompose.py, which holds it against exhaustive search. The names in `__init__.pyi` are
-public, and docs/strategies.md shows their use.
+public, and docs/how-to/cuts.md shows their use.
 """
 
 from lbbd.imports import loaded_on_use

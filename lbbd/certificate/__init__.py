@@ -1,4 +1,4 @@
-"""The checker of certificates: proofs of a lower bound, or that no schedule exists (docs/certificates.md).
+"""The checker of proofs of a lower bound, or that no schedule exists (docs/reference/certificates.md).
 
 It imports only ``lbbd.model`` and the standard library, shares no code with a solver, and rebuilds every
 rule from the problem. So it is all that one has to trust. Read it in this order:
@@ -16,7 +16,8 @@ rule from the problem. So it is all that one has to trust. Read it in this order
 - ``reading.py``: the syntax
 
 To add a kind of line, give it a shape in ``reading.py``, a method in ``checker.py``, the reason why it is
-sound in docs/certificates.md, and a forgery in ``tests/certificate/``. Then raise the format's version.
+sound in docs/reference/certificates.md, and a forgery in ``tests/certificate/``. Then raise the format's
+version.
 """
 
 from lbbd.certificate.checker import check_certificate

@@ -1,4 +1,4 @@
-"""Recomputes the bound that prices prove for a set of trains (docs/certificates.md, "Prices").
+"""Recomputes the bound that prices prove for a set of trains (docs/reference/certificates.md, "Prices").
 
 Nothing is taken on trust. Any prices that are not negative give a bound, any k resources hold at most k
 trains, and the obstacles and the holders of a stretch are found here, from the problem.

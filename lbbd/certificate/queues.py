@@ -1,4 +1,4 @@
-"""Counting on one resource: overloads, and the least that a queue must pay (docs/certificates.md, "Queues").
+"""Overloads, and the least that a queue must pay (docs/reference/certificates.md, "Queues").
 
 A *stay* is the start of an operation, and a length for which its train then blocks the resource at least.
 """

@@ -1,4 +1,4 @@
-"""The second master: the same decomposition, with its cuts kept as clauses. docs/clauses.md gives the method.
+"""The second master: the same decomposition, with its cuts kept as clauses (docs/how-it-works/clauses.md).
 
 It decides one precedence at a time, and updates the longest paths after each. A failure is explained by
 the few bounds and precedences behind it, and that explanation is the cut. All is in exact integers.
@@ -14,6 +14,6 @@ the few bounds and precedences behind it, and that explanation is the cut. All i
 - `cubes/` splits a long refutation, and shares it among threads and machines.
 - `proof` writes a certificate.
 
-It may import `lbbd.model`, `lbbd.structure`, `lbbd.kernels`, and the data of `lbbd.run`. docs/clauses.md says
-where a new rule goes.
+It may import `lbbd.model`, `lbbd.structure`, `lbbd.kernels`, and the data of `lbbd.run`.
+docs/how-it-works/clauses.md says where a new rule goes.
 """

@@ -1,4 +1,4 @@
-"""The loop of the clause-learning master. docs/clauses.md has it as pseudocode."""
+"""The loop of the clause-learning master. docs/how-it-works/clauses.md has it as pseudocode."""
 
 from lbbd.clauses.branching import branch
 from lbbd.clauses.groups.focus import focus_on_group

@@ -1,4 +1,4 @@
-"""Writes the lines of a certificate (docs/certificates.md) into ``text``, if one is wanted.
+"""Writes the lines of a certificate (docs/reference/certificates.md) into ``text``, if one is wanted.
 
 A *hint* names the definition or lemma behind a change, with a minus if it lowered an upper bound.
 """

@@ -1,4 +1,4 @@
-"""The exit codes, which docs/cli.md lists."""
+"""The exit codes, which docs/reference/cli.md lists."""
 
 DONE = 0
 NEGATIVE = 1

@@ -5,7 +5,7 @@ that it does not share. Start at ``problem.py``, ``solution.py`` and ``verify.py
 a DISPLIB document against ``limits.py``, and ``documents.py`` makes one.
 
 To add a modelling pattern to the `Builder`, record it in ``plans.py``, turn it into operations in
-``assembly.py``, give it a row in docs/modelling.md, and state that row again in tests/model/manual.py.
+``assembly.py``, give it a row in docs/how-to/modelling.md, and state that row again in tests/model/manual.py.
 """
 
 from lbbd.model.builder import Builder

@@ -1,4 +1,4 @@
-"""The file of a certificate (docs/certificates.md). It takes the place of an older one only when whole."""
+"""The file of a certificate (docs/reference/certificates.md). It replaces an older one only when whole."""
 
 import logging
 import os

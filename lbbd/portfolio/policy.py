@@ -1,7 +1,7 @@
 """Who gets how much of each thread. It only reads a `SolveState`, so equal work gives equal answers.
 
 The *provers* are the solvers that give bounds: the two masters, and prices. They share what the search leaves
-of their thread. docs/scheduling.md has the rules in words.
+of their thread. docs/how-it-works/scheduling.md has the rules in words.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""A Lagrangian bound for some trains, from prices on resources over time. docs/prices.md gives the method.
+"""A Lagrangian bound for some trains, from prices on resources over time (docs/how-it-works/prices.md).
 
 Trains may overlap, but pay for each instant at which they hold a resource. Each then finds its cheapest way
 alone. What they pay in all, less what the resources would earn if they were always full, is a bound.

@@ -14,7 +14,7 @@ from lbbd.structure.stopping import Stopped
 def find_prices(
     problem: Problem, trains: Iterable[int | str] | None = None, *, time_limit: float | None = 10
 ) -> Prices:
-    """Return prices on resources over time, and the lower bound that they prove (docs/prices.md).
+    """Return prices on resources over time, and the bound that they prove (docs/how-it-works/prices.md).
 
     Parameters
     ----------

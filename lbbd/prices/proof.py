@@ -1,4 +1,4 @@
-"""Writes prices as lines of a certificate (docs/certificates.md). The checker finds the background itself."""
+"""Writes prices as lines of a certificate. The checker finds the background itself."""
 
 from itertools import chain
 

@@ -1,7 +1,8 @@
 """The big-M model of section 5 of arXiv:2509.12254, corrected: a baseline and a second opinion.
 
 It shares no modelling code with the decomposition, so that the two do not share a mistake. It imports only
-`lbbd.model`, the backends, the incumbent and `lbbd.io`. docs/reference-milp.md sets it beside the paper.
+`lbbd.model`, the backends, the incumbent and `lbbd.io`. docs/how-it-works/reference-milp.md sets it beside
+the paper.
 
 `solving.py` builds and solves one model for each budget on the cost:
 

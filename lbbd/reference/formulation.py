@@ -1,4 +1,4 @@
-"""The rows of the big-M model. docs/reference-milp.md sets them beside the printed ones.
+"""The rows of the big-M model. docs/how-it-works/reference-milp.md sets them beside the printed ones.
 
 An operation off the route takes no time, at the moment when the train starts the next operation of its
 route. So a train's times rise along its whole list of operations, and running times need no big-M.

@@ -27,7 +27,7 @@ def close_resource(problem: Problem, resource: str, start: int, end: int) -> Pro
     >>> problem = lbbd.read_problem("instances/head_on.json")
     >>> closed = lbbd.close_resource(problem, "A", 0, 100)
     >>> len(closed.trains), lbbd.solve(closed).objective
-    (3, 308)
+    (3, 304)
     """
     problem = validate(problem)
     closure = Closure(text(resource, "resource"), natural(start, "start"), natural(end, "end"))

@@ -1,4 +1,4 @@
-"""What a checkpoint holds, and its JSON form. docs/long-runs.md describes the format."""
+"""What a checkpoint holds, and its JSON form. docs/reference/checkpoints.md describes the format."""
 
 import hashlib
 from collections.abc import Callable, Mapping

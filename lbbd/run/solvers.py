@@ -1,4 +1,4 @@
-"""Which solvers run, and which of them reads which option. docs/api.md gives the rule in words.
+"""Which solvers run, and which of them reads which option. docs/how-to/solving.md gives the rule in words.
 
 A new option needs a line in `READERS`. `lbbd.portfolio` says how to add a solver.
 """

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Task(StrEnum):
-    """docs/clauses.md says what each does."""
+    """docs/how-it-works/clauses.md says what each does."""
 
     DIRECT = "direct"
     TRIALS = "trials"

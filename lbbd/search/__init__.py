@@ -1,7 +1,7 @@
 """Finds good schedules fast, and proves nothing: simulated annealing that removes and reinserts trains.
 
 A schedule is a list of events. The list fixes the routes and the resource orders, and so the times.
-`docs/search.md` gives the method. Each part imports only those above it:
+`docs/how-it-works/search.md` gives the method. Each part imports only those above it:
 
 - `tuning` has the parameters, each with its reason.
 - `state` lays out the problem, a schedule and a worker's memory as arrays.

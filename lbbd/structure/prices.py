@@ -1,4 +1,4 @@
-"""Prices on resources over time, in the problem's own terms. docs/prices.md says what they prove."""
+"""Prices on resources over time, in the problem's own terms (docs/how-it-works/prices.md)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -2,17 +2,17 @@
 
 import ast
 import inspect
-import re
 import time
-from pathlib import Path
 
 import networkx as nx
 import pyscipopt
 import pytest
 
 import lbbd
+from docs.site.public import public_names
 from lbbd import benders
 from tests.support.cases import read_case
+from tests.support.docstrings import described
 from tests.support.runs import SMALL, SMALL_OPTIMUM
 
 
@@ -168,17 +168,9 @@ def test_a_built_in_generator_uses_only_public_names(generator):
     tree = ast.parse(inspect.getsource(inspect.getmodule(getattr(benders, generator))))
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and "lbbd" in node.module]
     assert {each.name for node in imports for each in node.names} <= {*lbbd.__all__, *benders.__all__}
-    manual = "".join(
-        (Path(__file__).parents[2] / "docs" / page).read_text("utf-8") for page in ("api.md", "strategies.md")
-    )
+    public = {name for each in public_names() for name in (*each.members, *described(each.value))}
     used = {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
-    assert [name for name in used if not re.search(rf"`[^`\n]*\b{name}\b", manual)] == []
-
-
-def test_the_manual_has_every_public_name_and_every_switch():
-    manual = (Path(__file__).parents[2] / "docs/strategies.md").read_text("utf-8")
-    assert all(getattr(benders, name) for name in benders.__all__)
-    assert [name for name in (*benders.__all__, *lbbd.Settings().to_dict()) if f"`{name}" not in manual] == []
+    assert used - public <= {"style", "whole_candidate"}  # their own parameters
 
 
 def test_the_rows_of_a_conflict_are_still_found_under_that_word():

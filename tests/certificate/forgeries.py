@@ -9,7 +9,7 @@ import lbbd
 ROOT = Path(__file__).parents[2]
 HEADER = "lbbd-certificate 3"
 HEAD_ON = ROOT / "instances" / "head_on.json"
-_MANUAL = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
+_MANUAL = (ROOT / "docs" / "reference" / "certificates.md").read_text(encoding="utf-8")
 EXAMPLE, SCOPES_EXAMPLE, PRICES_EXAMPLE, OVERLOAD_EXAMPLE, QUEUE_EXAMPLE = (
     block.partition("```")[0] for block in _MANUAL.split("```text\n")[1:]
 )

@@ -1,4 +1,4 @@
-"""Every timetable that docs/modelling.md allows, by exhaustive search. It knows nothing of operations.
+"""Every timetable that docs/how-to/modelling.md allows, by exhaustive search. It knows nothing of operations.
 
 A model is plain data with the names of the builder's arguments. A place is a pair of a train's name and the
 position of one of its sections. Costs never fall with time, so each move is as early as those before allow.

@@ -1,4 +1,4 @@
-"""Section 5 of the paper, built as printed, to confirm each correction in docs/reference-milp.md."""
+"""Section 5 of the paper, built as printed, to confirm each correction that the manual lists."""
 
 import math
 from itertools import combinations

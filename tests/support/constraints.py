@@ -1,4 +1,4 @@
-"""Random constraints, and exhaustive search under them. It follows docs/constraints.md, and no solver."""
+"""Random constraints, and exhaustive search under them. It follows the manual, and no solver."""
 
 import random
 from collections import defaultdict

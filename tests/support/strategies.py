@@ -1,4 +1,4 @@
-"""Random strategies and restrictions, and what docs/restricting.md says that a restriction allows."""
+"""Random strategies and restrictions, and what docs/how-to/restricting.md says that a restriction allows."""
 
 from itertools import combinations, islice
 

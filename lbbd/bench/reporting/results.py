@@ -51,7 +51,7 @@ def load_results(*folders: StrPath, sweep: Sweep | None = None) -> pd.DataFrame:
         ``best_known``
             The catalogue's value, or the best of these runs for an instance outside the library.
         ``proven``, ``gap``, ``bound_ratio``, ``proof_time``, ``primal_integral``
-            The scores of the run, as docs/experiments.md defines them.
+            The scores of the run, as docs/reference/sweeps.md defines them.
         ``work``, ``candidates``, ``nodes``, ``cuts``, ``cuts.cycle`` and so on
             Each of the run's statistics and measurements. One that is kept by name gives its total too.
 

@@ -1,4 +1,4 @@
-"""The least that a queue must pay: a bound on the cost of a group, from one resource (docs/queues.md).
+"""The least that a queue must pay: a group's bound from one resource (docs/how-it-works/queues.md).
 
 Let ten trains each need a track for 60 from time 0, and pay 1 for each second until they are through. Every
 order costs 3,300, and precedences must try all orders to see that. Now let trains interrupt each other, and

@@ -1,4 +1,4 @@
-"""The file of a checkpoint (docs/long-runs.md): going on from it, and saving to it now and then."""
+"""The file of a checkpoint (docs/how-to/long-runs.md): going on from it, and saving to it now and then."""
 
 import logging
 import os

@@ -1,0 +1,102 @@
+"""Builds the manual as a site, and fails on any broken link.
+
+Usage: python -m docs.site.build OUT
+
+The Markdown is written for the repository. So Sphinx gets a copy, with the contents that the README lists,
+links from public names to their docstrings, and a page for each source file that it links to.
+"""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+from docs.site.public import PAGE, public_names
+from docs.site.reference import flags_page, python_pages, source_page
+
+ROOT = Path(__file__).parents[2].resolve()
+
+_LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
+_FENCE_LINK_OR_CODE = re.compile(
+    r"^```.*?^```$|^#[^\n]*|\[[^\]\n]*\]\(|`([^`\n]+)`", re.MULTILINE | re.DOTALL
+)
+_AS_THEY_ARE = (".md", ".ipynb", ".png")
+
+
+def stage(folder: Path) -> None:
+    for name in ("docs", "instances"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("site", "README.md"))
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*/*.md"), *ROOT.glob("experiments/*.ipynb")]:
+        text = _with_source_pages(page, folder)
+        _write(
+            folder / page.relative_to(ROOT), _with_linked_names(text, page) if page.suffix == ".md" else text
+        )
+    made = {f"docs/python/{name}.md": text for name, text in python_pages()}
+    below = {"docs/reference/api.md": list(made), "docs/reference/cli.md": ["docs/reference/flags.md"]}
+    for name, text in {**made, "docs/reference/flags.md": flags_page()}.items():
+        _write(folder / name, text)
+    for name, pages in below.items():
+        _write(folder / name, (folder / name).read_text(encoding="utf-8") + _contents(pages))
+    readme = (folder / "README.md").read_text(encoding="utf-8")
+    parts = re.findall(r"^### (.*)\n((?:[^#].*\n|\n)*)", readme.replace("\n#", "\n\n#"), re.MULTILINE)
+    _write(
+        folder / "index.md", readme + "".join(_contents(_LINK.findall(text), title) for title, text in parts)
+    )
+    (folder / "README.md").unlink()
+
+
+def _with_source_pages(page: Path, folder: Path) -> str:
+    """Return a page whose links to other files lead to pages that show them. A package shows its opening."""
+
+    def shown(link: re.Match[str]) -> str:
+        target = (page.parent / link[0]).resolve()
+        file = target / "__init__.py" if target.is_dir() else target
+        if file.suffix in _AS_THEY_ARE or not file.is_file():
+            return link[0]
+        name = file.relative_to(ROOT).as_posix()
+        _write(folder / f"source/{name}.md", source_page(file, name))
+        return Path(os.path.relpath(ROOT / f"source/{name}.md", page.parent)).as_posix()
+
+    return _LINK.sub(shown, page.read_text(encoding="utf-8"))
+
+
+def _with_linked_names(text: str, page: Path) -> str:
+    paths = {}
+    for public in public_names():
+        short = public.path.rpartition(".")[2]
+        is_ambiguous = short in ("changes", "fetch", "orders", "select", "verify") and page != PAGE.resolve()
+        paths |= (
+            {public.path: public.path} if is_ambiguous else {public.path: public.path, short: public.path}
+        )
+    paths["Delay"] = "lbbd.Delay"
+
+    def linked(found: re.Match[str]) -> str:
+        path = paths.get((found[1] or "").partition("(")[0])
+        return f"{{py:obj}}`{found[1]} <{path}>`" if path else found[0]
+
+    return _FENCE_LINK_OR_CODE.sub(linked, text)
+
+
+def _contents(pages: list[str], caption: str = "") -> str:
+    options = f":hidden:\n:caption: {caption}\n" if caption else ":maxdepth: 1\n"
+    return "\n```{toctree}\n" + options + "".join(f"\n/{page}" for page in pages) + "\n```\n"
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+
+
+def main(out: str, *options: str) -> int:
+    with tempfile.TemporaryDirectory() as scratch:
+        stage(source := Path(scratch, "source"))
+        strict = ["--fail-on-warning", "--quiet", "--doctree-dir", str(Path(scratch, "doctrees"))]
+        return build_main([str(source), out, "--conf-dir", str(Path(__file__).parent), *strict, *options])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]) if sys.argv[1:] else __doc__)
