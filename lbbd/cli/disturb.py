@@ -11,7 +11,7 @@ from lbbd.model.clock import read_span, read_time, time_format
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The changes are made in the order in which they are listed above."
+    parser.epilog = "The changes are made in the order above. Delays and closures may be given several times."
     add = parser.add_argument
     add("problem", help="a problem file, the name of a library instance, or - for stdin")
     add("-o", "--output", default="-", metavar="OUT", help="the changed problem (default: stdout)")

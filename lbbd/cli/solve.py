@@ -36,10 +36,10 @@ _EXIT_CODES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("problem", help="a problem file, the name of a library instance, or - for stdin")
-    add("-o", "--output", metavar="OUT", help="where to keep the best schedule, as it improves")
+    add("-o", "--output", metavar="OUT", help="the file for the best schedule, or - for stdout")
     add("--time-limit", type=float, default=60, metavar="S", help="seconds, or inf (default: 60)")
-    add("--threads", type=int, metavar="N", help="(default: the number of cores, up to 8)")
-    add("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    add("--threads", type=int, metavar="N", help="the most to keep busy (default: the cores, up to 8)")
+    add("--seed", type=int, default=0, metavar="N", help="for the search and the backend (default: 0)")
     add("--backend", choices=BACKENDS, default="auto", help="auto is Gurobi if its licence allows, or SCIP")
     add("--method", type=method, default="auto", help=f"{', '.join(METHODS)}, or several with commas between")
     start = parser.add_mutually_exclusive_group().add_argument
@@ -60,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--backend-log", action="store_true", help="show the log of Gurobi or SCIP on stderr")
     add("--json", action="store_true", help="print the result as one JSON object")
     add("-q", "--quiet", action="store_true", help="print no progress")
+    parser.epilog = "--group and --backend-parameter may be given several times."
 
 
 def method(text: str) -> str | list[str]:

@@ -26,9 +26,9 @@ T1 Train2 AimedDepartureTime=15 WaitTime=5 BaseTime=12 RunTime=345
 JOBS = [[(0, 3), (1, 2)], [(0, 1), (1, 4)]]
 
 
-def shop():
+def shop(jobs=JOBS):
     keys = "job", "operation", "machine", "duration"
-    tasks = [(job, step, *task) for job, tasks in enumerate(JOBS) for step, task in enumerate(tasks)]
+    tasks = [(job, step, *task) for job, tasks in enumerate(jobs) for step, task in enumerate(tasks)]
     return json.dumps({"data": [dict(zip(keys, task, strict=True)) for task in reversed(tasks)]})
 
 
@@ -54,6 +54,12 @@ def test_only_the_three_steps_come_to_an_end():
 
 def test_a_job_shop_costs_its_makespan():
     assert proven(jobshop.convert(shop())) == 1 + 4 + 2
+
+
+def test_a_blocking_job_holds_its_machine_until_it_has_the_next():
+    """Each job's second machine is the other's first. They cannot swap, so they run one by one."""
+    crossing = shop([[(0, 3), (1, 2)], [(1, 1), (0, 4)]])
+    assert [proven(jobshop.convert(crossing, blocking)) for blocking in (False, True)] == [3 + 4, 5 + 5]
 
 
 def test_smi_is_repeated(tmp_path, monkeypatch):
