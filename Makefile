@@ -25,7 +25,7 @@ test: lint
 
 test-quick: $(VENV)/.installed-dev
 	$(BIN)/lbbd compile
-	$(BIN)/$(PYTEST) --quick $(TESTS)
+	$(BIN)/$(PYTEST) -m 'not slow' $(TESTS)
 
 test-lowest: $(LOWEST)/.installed-lowest
 	$(LOWEST)/bin/lbbd compile

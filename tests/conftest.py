@@ -1,8 +1,17 @@
+import gc
 import os
 import signal
 from pathlib import Path
 
 import pytest
+
+# Each new process would otherwise start threads that spin for a while, and lbbd multiplies no matrices.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    """Spare each later garbage collection the walk through all libraries and tests."""
+    gc.freeze()
 
 
 @pytest.fixture(params=["scip", "gurobi"])

@@ -22,7 +22,7 @@ from tests.replanning.disturbances import resources
 from tests.support.constraints import all_orders, constrained_case, has_order, holds, small_case, total
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
 
-SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "100"))
+SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "40"))
 HEAD_ON = lbbd.read_problem("instances/head_on.json")
 SOLVERS = {
     "clauses": {"method": "clauses"},

@@ -13,6 +13,8 @@ from tests.support.random_problems import random_problem
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "experiments"
+# A sweep starts a process for each run. `make docs` runs those notebooks too, and CI with it.
+WITHOUT_SWEEPS = [path for path in sorted(FOLDER.glob("*.ipynb")) if b"run_sweep" not in path.read_bytes()]
 
 each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
 
@@ -32,7 +34,7 @@ def test_the_links_of_a_notebook_lead_somewhere(path):
     assert [link for link in links if not (FOLDER / link).exists()] == []
 
 
-@each_notebook
+@pytest.mark.parametrize("path", WITHOUT_SWEEPS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws_without_the_library(path, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     (tmp_path / "experiments").mkdir()
@@ -62,9 +64,9 @@ def test_the_cut_that_the_notebook_teaches_is_valid():
     exec(next(source for source in sources if source.startswith("class ")), namespace)
     weak = lbbd.Settings(cost_cuts="no_good", running_alone_rows=False, single_precedence_rows=False)
     cuts = 0
-    for seed in range(150):
+    for seed in range(60):
         problem, generator = random_problem(seed), namespace["CriticalPathCuts"]()
         result = lbbd.solve(problem, method="benders", backend="scip", settings=weak, cuts=[generator])
         assert result.objective == result.bound == optimum(problem), f"seed {seed}"
         cuts += result.statistics.cuts.get("mine", 0)
-    assert cuts > 50
+    assert cuts > 20

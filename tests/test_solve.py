@@ -27,8 +27,13 @@ def observer(hook, action):
     return type("Hooked", (lbbd.Observer,), {hook: lambda self, *news: action(*news)})()
 
 
+def endless(method):
+    """The reference model would take seconds for a first schedule of the usual one."""
+    return lbbd.generate_line(5, 2, interval=200) if method == "milp" else ENDLESS
+
+
 def solve_endlessly(**options):
-    result = lbbd.solve(ENDLESS, time_limit=PATIENCE, settings=WEAK, **options)
+    result = lbbd.solve(endless(options.get("method")), time_limit=PATIENCE, settings=WEAK, **options)
     assert result.runtime < PATIENCE
     return result
 
@@ -242,7 +247,7 @@ def test_an_observer_stops_it_at_the_first_schedule(method):
 def test_an_interrupt_returns_the_result_so_far(method, backend, ctrl_c):
     result = solve_endlessly(method=method, backend=backend, threads=2, observers=[ctrl_c])
     assert (result.status, result.interrupted) == ("feasible", True)
-    assert lbbd.verify(ENDLESS, result.solution) == result.objective
+    assert lbbd.verify(endless(method), result.solution) == result.objective
 
 
 def fail(*_, **__):

@@ -85,7 +85,7 @@ def test_a_solve_whose_time_runs_out_in_a_set_up_falls_back(method, monkeypatch)
     look = {
         "clauses": "clauses.master.heed",
         "prices": "prices.bound.heeding",
-        "search": "search.state.flattening.heeding",
+        "search": "search.state.flattening.heed",
     }
     problem, options = hourly(3), {"method": method, "threads": 1}
     lbbd.solve(problem, **options)  # Loading the kernels also sets each solver up.

@@ -5,6 +5,7 @@ be as small as a function should be. `lowering` tells numba how to read these cl
 """
 
 import mmap
+from functools import cache
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin
 
 import numpy as np
@@ -93,6 +94,7 @@ def _zeros(length: int, dtype: np.dtype) -> np.ndarray:
         raise MemoryError(f"no room for a table of {size} bytes") from error
 
 
+@cache
 def dtype_of(kind: Any) -> np.dtype:
     if get_origin(kind) is Table:
         return HEADER

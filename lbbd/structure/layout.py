@@ -65,6 +65,10 @@ class Layout:
         self.release_time = _array(names_and_times[1::2])
         self.resources = list(map(str, numbers))
 
+    @property
+    def has_deadline(self) -> np.ndarray:
+        return self.start_ub != NO_DEADLINE
+
     def arrays_of(self, events: Iterable[Event]) -> tuple[np.ndarray, np.ndarray]:
         """Return the time and the address of each event."""
         times, trains, operations = _array(chain.from_iterable(events)).reshape(-1, 3).T

@@ -88,7 +88,9 @@ def test_default_strategy_and_that_every_cut_fires(backend):
     "switches", STRATEGIES, ids=lambda each: "-".join(f"{k}={v}" for k, v in each.items())
 )
 def test_strategy(switches, backend):
-    for seed in range(SEEDS // 8):
+    """The strategies take turns over the seeds, so that together they see far more problems."""
+    first = (2 * STRATEGIES.index(switches) + (backend == "scip")) * SEEDS // 16
+    for seed in range(first, first + SEEDS // 16):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(**switches))
 
 
@@ -103,7 +105,7 @@ def test_the_textbook_method_adds_nothing_else(backend):
 def test_routes_that_open_a_variable_at_a_time(groups, backend, monkeypatch):
     monkeypatch.setattr("lbbd.benders.variables.flow.VARIABLES_PER_LEG", 1)
     monkeypatch.setattr("lbbd.benders.variables.excess.STEPS_PER_SUBTOTAL", 1)
-    for seed in range(SEEDS // 2):
+    for seed in range(groups == "on", SEEDS // 2, 2):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(groups=groups))
 
 

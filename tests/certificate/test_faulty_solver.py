@@ -83,7 +83,7 @@ def test_a_wrong_bound_is_rejected(kernel, fault, make, reason, tmp_path):
         look_for_overloads_at_once(patch)
         if kernel == "mean_starts":
             look_for_queues_at_once(patch)
-        for seed in range(200):
+        for seed in [71, 9, *range(200)]:  # The first two show the faults that are slowest to find.
             problem = make(seed)
             if (best := optimum(problem)) is None:
                 continue

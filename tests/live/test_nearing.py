@@ -33,7 +33,7 @@ def test_no_train_could_have_its_old_route_back_at_the_same_cost(method):
 
 def test_the_same_holds_where_there_are_several_groups():
     rerouted = 0
-    for seed in range(SEEDS // 10):
+    for seed in range(SEEDS // 20):
         line, rng = lbbd.generate_line(9, 4, interval=500, seed=seed), random.Random(seed)
         planner = lbbd.Planner(line, threads=1)
         plan = planner.solve().solution

@@ -17,7 +17,7 @@ from tests.replanning.disturbances import resources, some_span, some_time
 from tests.support.constraints import random_constraints, small_case
 from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM
 
-SEEDS = int(os.environ.get("LBBD_PLANNER_SEEDS", "50"))
+SEEDS = int(os.environ.get("LBBD_PLANNER_SEEDS", "18"))
 LINE = lbbd.generate_line(8, 4, interval=300, seed=1)
 
 

@@ -19,7 +19,7 @@ from lbbd.search.state.network import (
     TrainRecord,
     UseRecord,
 )
-from lbbd.structure.layout import NO_DEADLINE, Layout, layout_of
+from lbbd.structure.layout import Layout, layout_of
 from lbbd.structure.stopping import ShouldStop, heed, never
 from lbbd.structure.trains import TrainGraph
 
@@ -48,7 +48,7 @@ def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network,
     objective, fixed_cost = _from_time_zero(problem)
     charged = [term for term in objective if term.coeff or term.increment]
     charged.sort(key=attrgetter("train", "operation"))
-    deadlines = layout.start_ub[layout.start_ub != NO_DEADLINE]
+    deadlines = layout.start_ub[layout.has_deadline]
     times = np.concatenate([layout.start_lb, deadlines, layout.min_duration, layout.release_time])
     time = math.gcd(*{term.threshold for term in objective}, int(np.gcd.reduce(times))) or 1
     cost = math.gcd(*(weight for term in charged for weight in (term.coeff * time, term.increment))) or 1
@@ -91,7 +91,7 @@ def _network(
     operations["train"][index], operations["train"][outside] = layout.train, numbers
     operations["start_lb"][index] = layout.start_lb // unit
     operations["start_ub"] = NEVER
-    operations["start_ub"][index] = np.where(layout.start_ub == NO_DEADLINE, NEVER, layout.start_ub // unit)
+    operations["start_ub"][index] = np.where(layout.has_deadline, layout.start_ub // unit, NEVER)
     operations["duration"][index] = layout.min_duration // unit
 
     uses, holders = _uses(layout, unit)
