@@ -75,6 +75,7 @@ def _has_twin(constraint, constraints):
 @pytest.mark.parametrize(
     "seeds", [range(first, min(SEEDS, first + 50)) for first in range(0, SEEDS, 50)], ids=str
 )
+@pytest.mark.slow
 def test_both_masters_agree_with_exhaustive_search(seeds):
     for seed in seeds:
         check(seed, **SOLVERS["clauses"])
@@ -95,6 +96,7 @@ def test_a_tiny_cost_beside_a_huge_one_does_not_make_the_master_infeasible(solve
 
 
 @pytest.mark.parametrize("hardship", [feign_hardship, force_cubes])
+@pytest.mark.slow
 def test_so_does_clause_learning_on_the_paths_of_hard_problems(hardship):
     for seed in range(min(SEEDS, 2000)):
         with pytest.MonkeyPatch.context() as patch:
@@ -103,6 +105,7 @@ def test_so_does_clause_learning_on_the_paths_of_hard_problems(hardship):
 
 
 @pytest.mark.parametrize("threads", [1, 4])
+@pytest.mark.slow
 def test_so_do_all_solvers_together(threads, monkeypatch):
     compile_kernels()
     set_values(monkeypatch, head_start=0, prices_wait=0, prices_wait_per_operation=0, fallback=0.002)
@@ -320,6 +323,7 @@ def test_what_cannot_honour_them_refuses_them(given, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_sweep_makes_them_for_each_instance(tmp_path):
     from lbbd.bench import Sweep, load_results, run_sweep
 

@@ -1,11 +1,10 @@
 """The manual's samples run, its links lead somewhere, and the README leads to each page."""
 
-import os
+import contextlib
+import io
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -41,15 +40,17 @@ def samples(page):
             yield from ((language, line) for line in lines if line.startswith("lbbd "))
 
 
-def run_in_shell(line):
-    script = f'lbbd() {{ {shlex.quote(sys.executable)} -m lbbd "$@"; }}\n{line}'
-    done = subprocess.run(
-        script, shell=True, capture_output=True, text=True, env=os.environ | {"MPLBACKEND": "agg"}
-    )
-    assert done.returncode == 0, f"{line}\n{done.stderr}"
+def run_command(line):
+    """Run it in this process, which spares each line the loading of the libraries."""
+    command, _, file = line.partition(" > ")
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding="utf-8")) as output:
+        assert cli.main(shlex.split(command, comments=True)[1:]) == 0, line
+    if file:
+        Path(file).write_bytes(output.detach().getvalue())
 
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if any(samples(page))], ids=label)
+@pytest.mark.slow
 def test_the_samples_run(page, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
@@ -61,7 +62,7 @@ def test_the_samples_run(page, tmp_path, monkeypatch, request):
         if language == "python":
             exec(compile(code, page, "exec"), namespace)
         else:
-            run_in_shell(code)
+            run_command(code)
 
 
 def anchors(page):

@@ -23,6 +23,7 @@ class AtEachNews(lbbd.Observer):
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("method", ["auto", "clauses", "benders", ["benders", "search"], "milp"], ids=str)
+@pytest.mark.slow
 def test_calls_that_are_cut_short_come_to_the_optimum(method, threads):
     compile_kernels()
     problem = LINE if method != "milp" else lbbd.generate_line(3, 3)

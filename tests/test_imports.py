@@ -220,6 +220,7 @@ def test_starting_loads_no_heavy_library(statement):
     assert not loaded & HEAVY
 
 
+@pytest.mark.slow
 def test_importing_installs_no_handler():
     script = """if True:
         import logging, signal, threading

@@ -50,6 +50,7 @@ def check(problem, best, label, method, threads=1, **options):
 
 
 @pytest.mark.parametrize(("method", "backend"), RUNS)
+@pytest.mark.slow
 def test_no_status_or_bound_is_false(method, backend):
     for seed in range(SEEDS):
         check(*solved(seed), f"seed {seed}", method, backend=backend)
@@ -58,6 +59,7 @@ def test_no_status_or_bound_is_false(method, backend):
 @pytest.mark.parametrize("threads", [1, 4])
 @pytest.mark.parametrize("method", ["auto", ["benders", "clauses", "search"]], ids=["auto", "all"])
 @pytest.mark.parametrize("is_hurried", [False, True], ids=["as is", "no head start"])
+@pytest.mark.slow
 def test_solvers_that_run_together_claim_nothing_false(method, threads, is_hurried, monkeypatch):
     """With no backend named, so that clause learning takes part. A tiny problem is over in its head start."""
     compile_kernels()

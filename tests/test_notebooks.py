@@ -13,8 +13,8 @@ from tests.support.random_problems import random_problem
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "experiments"
-# A sweep starts a process for each run. `make docs` runs those notebooks too, and CI with it.
-WITHOUT_SWEEPS = [path for path in sorted(FOLDER.glob("*.ipynb")) if b"run_sweep" not in path.read_bytes()]
+# `make docs` runs them all, and CI with it.
+QUICK = sorted(FOLDER.glob("[12]_*.ipynb"))
 
 each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
 
@@ -34,7 +34,8 @@ def test_the_links_of_a_notebook_lead_somewhere(path):
     assert [link for link in links if not (FOLDER / link).exists()] == []
 
 
-@pytest.mark.parametrize("path", WITHOUT_SWEEPS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", QUICK, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_draws_without_the_library(path, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     (tmp_path / "experiments").mkdir()
@@ -58,6 +59,7 @@ def test_each_recipe_takes_few_lines(name, count, most):
     assert max(len(list(filter(None, source.splitlines()))) for source in recipes) <= most
 
 
+@pytest.mark.slow
 def test_the_cut_that_the_notebook_teaches_is_valid():
     sources = [cell.source for cell in cells(FOLDER / "4_your_own_cut.ipynb", "code")]
     namespace = {"lbbd": lbbd}

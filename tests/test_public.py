@@ -68,6 +68,7 @@ def test_each_flag_has_its_help(command):
 
 
 @pytest.mark.parametrize("path", WITH_EXAMPLES)
+@pytest.mark.slow
 def test_the_example_runs(path, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)

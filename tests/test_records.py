@@ -31,6 +31,7 @@ def test_every_schedule_is_listed():
 
 
 @pytest.mark.parametrize("name", RECORDS)
+@pytest.mark.slow
 def test_record(name, displib):
     problem = lbbd.read_problem(displib / "problems" / f"{name}.json.gz")
     solution = lbbd.read_solution(FOLDER / f"{name}.json.gz")

@@ -68,6 +68,7 @@ def test_stored_settings_solve_a_pickled_problem(kept):
         assert lbbd.solve(kept["problems"][0], method="benders", settings=settings).objective == 10
 
 
+@pytest.mark.slow
 def test_a_finished_sweep_is_not_run_again_and_gives_a_report():
     rows = Path("sweep/results.jsonl").read_text()
     run_sweep(Sweep.from_toml("sweep.toml"), "sweep")

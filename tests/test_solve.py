@@ -56,6 +56,7 @@ def ctrl_c():
 
 
 @pytest.mark.parametrize("method", ["auto", "benders", "milp"])
+@pytest.mark.slow
 def test_the_exact_methods_prove_the_same_optimum(method, backend):
     result = lbbd.solve(SMALL, method=method, backend=backend, threads=2, time_limit=None)
     assert (result.status, result.objective, result.bound) == ("optimal", SMALL_OPTIMUM, SMALL_OPTIMUM)
@@ -102,6 +103,7 @@ def test_the_time_limit_ends_a_solve_that_has_no_other_end(backend):
 
 
 @pytest.mark.parametrize("method", ["auto", "benders", "milp", ["benders", "clauses", "search"]], ids=str)
+@pytest.mark.slow
 def test_infeasible_comes_with_its_reason(method, backend):
     clash = read_case("deadlines_clash")
     problem = lbbd.Problem((*SMALL.trains, *clash.trains), SMALL.objective)
@@ -244,6 +246,7 @@ def test_an_observer_stops_it_at_the_first_schedule(method):
     ("method", "backend"),
     [("benders", "scip"), ("benders", "gurobi"), ("milp", "scip"), ("search", "auto"), ("auto", "auto")],
 )
+@pytest.mark.slow
 def test_an_interrupt_returns_the_result_so_far(method, backend, ctrl_c):
     result = solve_endlessly(method=method, backend=backend, threads=2, observers=[ctrl_c])
     assert (result.status, result.interrupted) == ("feasible", True)
@@ -300,6 +303,7 @@ def test_a_failed_solve_is_never_optimal(backend):
     [("search", "auto"), ("auto", "scip"), ("auto", "gurobi")],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_limit_on_iterations_repeats_exactly(method, backend):
     untimed = {"cut_seconds": {}, "master_seconds": 0, "subproblem_seconds": 0}
 
@@ -313,6 +317,7 @@ def test_a_limit_on_iterations_repeats_exactly(method, backend):
 
 
 @pytest.mark.parametrize("method", ["auto", ["benders", "clauses", "search"]], ids=str)
+@pytest.mark.slow
 def test_with_clause_learning_a_limit_on_iterations_repeats_too(method):
     problem = lbbd.generate_line(20, 6, interval=300, seed=1)
     first, again = (lbbd.solve(problem, method=method, threads=1, iterations=1500) for _ in range(2))
@@ -320,6 +325,7 @@ def test_with_clause_learning_a_limit_on_iterations_repeats_too(method):
     assert set(first.solvers) == ({"clauses", "search"} if method == "auto" else set(method))
 
 
+@pytest.mark.slow
 def test_the_hash_seed_changes_nothing():
     script = """if True:
         import lbbd
@@ -361,6 +367,7 @@ def test_two_solves_in_two_threads_both_come_out_right(method, backend):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("backend", ["auto", "scip"])
+@pytest.mark.slow
 def test_nothing_holds_on_to_a_finished_solve(method, backend):
     problem = lbbd.generate_line(3, 3)
     reference = weakref.ref(problem)

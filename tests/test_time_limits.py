@@ -69,7 +69,7 @@ def test_a_set_up_ends_soon_after_the_signal(set_up):
 
     def stopped():
         with pytest.raises(Stopped):
-            set_up(problem, stop_at_look(3))
+            set_up(problem, stop_at_look(0 if set_up is SET_UPS["search"] else 3))  # It has few looks.
 
     set_up(problem, never)
     assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 5

@@ -36,6 +36,7 @@ def solve_in_a_process(folder, **variables):
     return json.loads(done.stdout), done.stderr
 
 
+@pytest.mark.slow
 def test_a_silent_licence_server_counts_as_a_missing_licence(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as server:
         (tmp_path / "gurobi.lic").write_text(f"TOKENSERVER=127.0.0.1\nPORT={server.getsockname()[1]}\n")
@@ -120,6 +121,7 @@ def test_a_licence_of_another_version_comes_with_the_way_out(message, advice, mo
     assert advice in str(raised.value)
 
 
+@pytest.mark.slow
 def test_a_gurobi_env_adds_nothing_to_standard_output(tmp_path):
     (tmp_path / "gurobi.env").write_text("OutputFlag 1\nLogToConsole 1\nLogFile gurobi.log\nNoSuchThing 3\n")
     result, errors = solve_in_a_process(tmp_path)
@@ -129,6 +131,7 @@ def test_a_gurobi_env_adds_nothing_to_standard_output(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["benders", "milp"])
+@pytest.mark.slow
 def test_a_gurobi_env_cannot_cut_a_proof_short(method, tmp_path, monkeypatch, caplog, capfd):
     lines = [
         "# mine",

@@ -61,6 +61,7 @@ def small_line(seed):
     )
 
 
+@pytest.mark.slow
 def test_generated_lines(backend, record_property):
     proofs = 0
     for seed in range(SEEDS):
@@ -72,6 +73,7 @@ def test_generated_lines(backend, record_property):
     assert proofs
 
 
+@pytest.mark.slow
 def test_tiny_problems_against_exhaustive_search(backend, record_property):
     proofs = 0
     for seed in range(SEEDS):
@@ -100,6 +102,7 @@ def test_scip_drops_no_node_whose_lp_lacks_a_new_column(problem, best, parameter
 
 @pytest.mark.parametrize("name", NO_PLUGINS_FOR_FIXED_COLUMNS)
 @pytest.mark.parametrize(("loop", "notices"), [("lazy", 1), ("classical", 0)])
+@pytest.mark.slow
 def test_a_plugin_that_cannot_take_new_columns_stays_off_in_a_lazy_tree(name, loop, notices, caplog):
     with caplog.at_level(logging.WARNING, "lbbd"):
         result = lbbd.solve(

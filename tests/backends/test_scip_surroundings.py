@@ -36,6 +36,7 @@ def run_under(command, tmp_path, monkeypatch, capsys):
     ("name", "code_page", "exit_code"),
     [("Ørjan", "cp1252", 2), ("太郎", "cp932", 2), ("Ørjan", "cp65001", 0), ("Orjan", "cp1252", 0)],
 )
+@pytest.mark.slow
 def test_windows_needs_ascii_or_the_code_page_utf8(name, code_page, exit_code, run_under, monkeypatch):
     monkeypatch.setattr(paths, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(paths, "locale", SimpleNamespace(getencoding=lambda: code_page))

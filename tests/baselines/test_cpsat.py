@@ -26,12 +26,14 @@ def test_corner_case(name):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.slow
 def test_agrees_with_exhaustive_search(threads):
     for seed in range(100 * threads, 100 * threads + 100):
         problem = random_problem(seed)
         assert_proves(problem, optimum(problem), threads, intervals=seed % 4 > 0)
 
 
+@pytest.mark.slow
 def test_a_warm_start_cuts_off_nothing_better():
     for seed in range(300, 340):
         problem = random_problem(seed)
@@ -42,6 +44,7 @@ def test_a_warm_start_cuts_off_nothing_better():
             assert result.objective == result.bound == found[0].objective_value, seed
 
 
+@pytest.mark.slow
 def test_probes_that_run_out_of_time_claim_nothing(monkeypatch):
     monkeypatch.setattr("experiments.baselines.cpsat.PROBE_SHARE", 0)
     for seed in range(340, 380):

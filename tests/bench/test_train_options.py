@@ -22,6 +22,7 @@ def record(options):
     return runs_of(Sweep(EXAMPLE, {"a": options}))[0].setting.record
 
 
+@pytest.mark.slow
 def test_a_file_steers_and_restricts_as_the_same_calls_do(tmp_path):
     plan = lbbd.solve(LINE, method="clauses", fixed=lbbd.Fixed(require=[(2, 0, "S1-S2")]))
     (tmp_path / "starts").mkdir()
@@ -45,6 +46,7 @@ def test_a_file_steers_and_restricts_as_the_same_calls_do(tmp_path):
     assert tables["faults"].empty
 
 
+@pytest.mark.slow
 def test_a_rule_and_a_fixed_travel_to_their_run(tmp_path):
     class Rule:
         calls = 0

@@ -67,6 +67,7 @@ def check(problem, expected, label="", **options):
 
 @pytest.mark.parametrize("name", OPTIMA)
 @pytest.mark.parametrize("groups", ["on", "off"])
+@pytest.mark.slow
 def test_corner_case(name, groups, backend):
     check(read_case(name), OPTIMA[name], backend=backend, settings=lbbd.Settings(groups=groups))
 
@@ -76,6 +77,7 @@ def test_specification_example(name, backend, displib):
     check(lbbd.read_problem(displib / "spec-tests" / f"{name}.json"), SPEC_TESTS[name], backend=backend)
 
 
+@pytest.mark.slow
 def test_default_strategy_and_that_every_cut_fires(backend):
     fired = Counter()
     for seed in range(SEEDS):
@@ -87,6 +89,7 @@ def test_default_strategy_and_that_every_cut_fires(backend):
 @pytest.mark.parametrize(
     "switches", STRATEGIES, ids=lambda each: "-".join(f"{k}={v}" for k, v in each.items())
 )
+@pytest.mark.slow
 def test_strategy(switches, backend):
     """The strategies take turns over the seeds, so that together they see far more problems."""
     first = (2 * STRATEGIES.index(switches) + (backend == "scip")) * SEEDS // 16
@@ -94,6 +97,7 @@ def test_strategy(switches, backend):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(**switches))
 
 
+@pytest.mark.slow
 def test_the_textbook_method_adds_nothing_else(backend):
     fired = Counter()
     for seed in range(40):
@@ -102,6 +106,7 @@ def test_the_textbook_method_adds_nothing_else(backend):
 
 
 @pytest.mark.parametrize("groups", ["on", "off"])
+@pytest.mark.slow
 def test_routes_that_open_a_variable_at_a_time(groups, backend, monkeypatch):
     monkeypatch.setattr("lbbd.benders.variables.flow.VARIABLES_PER_LEG", 1)
     monkeypatch.setattr("lbbd.benders.variables.excess.STEPS_PER_SUBTOTAL", 1)
@@ -109,12 +114,14 @@ def test_routes_that_open_a_variable_at_a_time(groups, backend, monkeypatch):
         check(*solved(seed), f"seed {seed}", backend=backend, settings=lbbd.Settings(groups=groups))
 
 
+@pytest.mark.slow
 def test_scip_without_an_lp_as_after_a_numerical_failure(monkeypatch):
     monkeypatch.setitem(parameters._LAZY_TUNING, "lp/solvefreq", -1)
     for seed in range(SEEDS):
         check(*solved(seed), f"seed {seed}", backend="scip")
 
 
+@pytest.mark.slow
 def test_groups_from_a_poor_incumbent(backend):
     for seed in range(SEEDS // 4):
         problem, expected = solved(seed)
@@ -124,6 +131,7 @@ def test_groups_from_a_poor_incumbent(backend):
             check(problem, expected, f"seed {seed}", backend=backend, settings=settings, initial=first)
 
 
+@pytest.mark.slow
 def test_search_and_master_together(backend):
     for seed in range(SEEDS // 4):
         check(*solved(seed), f"seed {seed}", backend=backend, method="auto", threads=2)

@@ -35,6 +35,7 @@ class Collector(lbbd.Observer):
 
 
 @pytest.mark.parametrize("loop", ["lazy", "classical"])
+@pytest.mark.slow
 def test_a_users_cuts_are_used_and_counted(loop, backend):
     settings, collector = lbbd.Settings(loop=loop), Collector()
     options = {"method": "benders", "backend": backend, "settings": settings, "observers": [collector]}
@@ -182,6 +183,7 @@ def test_the_rows_of_a_conflict_are_still_found_under_that_word():
 
 
 @pytest.mark.parametrize("loop", ["lazy", "classical"])
+@pytest.mark.slow
 def test_master_subproblem_and_observers_are_timed_apart(loop, backend):
     class Slow(lbbd.Observer):
         seconds = 0

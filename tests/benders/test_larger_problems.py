@@ -11,6 +11,7 @@ from lbbd.io.library import best_known
 @pytest.mark.parametrize(
     "name", ["smi_close_3", "smi_close_6", "smi_headway_4", "smi_headway_9", "nor1_critical_0"]
 )
+@pytest.mark.slow
 def test_library_optimum(name, backend, displib):
     problem = lbbd.read_problem(displib / "problems" / f"{name}.json.gz")
     result = lbbd.solve(problem, method="benders", backend=backend, time_limit=300)
@@ -41,6 +42,7 @@ def line_with_slow_sidings(seed, coeff):
 
 
 @pytest.mark.parametrize("coeff", [5000, 10**10, 10**13])
+@pytest.mark.slow
 def test_scaling_every_cost_scales_the_optimum(coeff, backend):
     for seed in range(5):
         small, large = (

@@ -51,6 +51,7 @@ def test_a_line_that_could_prove_too_much_is_rejected(line, cause, tmp_path):
         check(PROBLEM, [HEADER, line, "b 0"], tmp_path / "proof")
 
 
+@pytest.mark.slow
 def test_the_solvers_prices_are_accepted_and_no_mutant_proves_too_much(tmp_path):
     path = tmp_path / "proof"
     for seed in range(SEEDS):

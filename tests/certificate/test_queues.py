@@ -133,6 +133,7 @@ def test_version_1_has_none_of_these_lines(line, path):
         check(equal_trains(3), ["lbbd-certificate 1", line, "b 0"], path)
 
 
+@pytest.mark.slow
 def test_no_mutant_and_no_easier_problem_gets_a_false_bound(path, monkeypatch):
     look_for_overloads_at_once(monkeypatch)
     look_for_queues_at_once(monkeypatch)

@@ -27,6 +27,7 @@ def test_each_corner_case_is_certified(name, tmp_path):
 
 
 @pytest.mark.parametrize("make", [random_problem, mixed_problem])
+@pytest.mark.slow
 def test_each_random_problem_is_certified(make, tmp_path):
     for seed in range(SEEDS):
         problem = make(seed)
@@ -53,6 +54,7 @@ def test_a_proof_holds_under_any_further_assumptions(tmp_path):
     assert unrefuted > SEEDS // 10
 
 
+@pytest.mark.slow
 def test_no_mutation_proves_more_than_the_optimum(tmp_path):
     path, tried = tmp_path / "proof", 0
     for seed in range(SEEDS // 2):

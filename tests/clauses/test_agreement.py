@@ -35,6 +35,7 @@ def solve(problem, method="clauses"):
 
 
 @pytest.mark.parametrize("seeds", BATCHES, ids=str)
+@pytest.mark.slow
 def test_random_problems_agree_with_exhaustive_search_on_every_path(seeds):
     for seed in seeds:
         problem = tiny_problem(seed)

@@ -23,6 +23,7 @@ def bound_of_the_task(problem, start):
     return incumbent
 
 
+@pytest.mark.slow
 def test_it_never_passes_the_optimum_of_exhaustive_search():
     exact = 0
     for seed in range(SEEDS):

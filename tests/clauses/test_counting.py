@@ -31,6 +31,7 @@ from tests.support.runs import PATIENCE
     ("make", "expected"),
     [(disturbed_problem, {"background", *"gj"}), (queue_problem, {"background", *"gcvq"})],
 )
+@pytest.mark.slow
 def test_random_problems_agree_with_exhaustive_search_and_are_certified(make, expected, tmp_path):
     """With ``-s`` it shows how many problems used the background, and each kind of line."""
     used = Counter()
@@ -91,6 +92,7 @@ def test_a_queue_is_bounded_without_trying_its_orders():
 
 
 @pytest.mark.parametrize(("deadline", "expected"), [(None, 6300), (840, 6300), (839, None)])
+@pytest.mark.slow
 def test_a_long_queue_is_decided_and_certified(deadline, expected, tmp_path):
     problem, path = equal_trains(14, deadline=deadline), tmp_path / "proof"
     result = lbbd.solve(problem, method="clauses", threads=1, time_limit=PATIENCE, certificate=path)

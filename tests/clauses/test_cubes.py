@@ -107,6 +107,7 @@ def certified_bound(seed, threads, path):
 
 
 @pytest.mark.parametrize("threads", [1, 4])
+@pytest.mark.slow
 def test_cubes_that_are_stopped_and_resumed_agree_with_exhaustive_search(threads):
     seen = Counter()
     for seed in CUBE_SEEDS:
@@ -118,6 +119,7 @@ def test_cubes_that_are_stopped_and_resumed_agree_with_exhaustive_search(threads
 
 
 @pytest.mark.parametrize("threads", [1, 4])
+@pytest.mark.slow
 def test_certificates_with_cubes_prove_the_optimum(threads, tmp_path):
     path, scopes = tmp_path / "proof", 0
     for seed in CUBE_SEEDS:
@@ -129,6 +131,7 @@ def test_certificates_with_cubes_prove_the_optimum(threads, tmp_path):
     assert scopes > len(CUBE_SEEDS) / 2
 
 
+@pytest.mark.slow
 def test_cubes_that_are_lent_agree_with_exhaustive_search():
     settled = 0
     for seed in CUBE_SEEDS:
@@ -220,6 +223,7 @@ def test_a_cube_whose_thread_gets_no_memory_is_taken_by_another(monkeypatch):
     assert failures > 0
 
 
+@pytest.mark.slow
 def test_better_halves_have_the_same_trains_and_change_no_optimum(monkeypatch, tmp_path):
     adopted, regroup = [], regrouping.regroup
 

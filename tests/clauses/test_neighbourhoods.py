@@ -19,6 +19,7 @@ def improve(problem, start, starts):
     return incumbent, search
 
 
+@pytest.mark.slow
 def test_it_takes_tiny_problems_from_their_worst_schedule_to_the_best_and_proves_nothing():
     for seed in range(SEEDS // 8):
         if every := few_schedules(problem := tiny_problem(seed)):

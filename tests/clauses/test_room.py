@@ -38,6 +38,7 @@ MEDIUM_PROBLEMS = """if True:
 """
 
 
+@pytest.mark.slow
 def test_medium_problems_run_with_every_index_checked():
     done = subprocess.run(
         [sys.executable, "-c", MEDIUM_PROBLEMS],

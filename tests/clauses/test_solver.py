@@ -65,6 +65,7 @@ def test_the_gap_ends_a_solve_without_calling_it_optimal():
 
 
 @pytest.mark.parametrize("hook", ["on_schedule", "on_bound"])
+@pytest.mark.slow
 def test_an_observer_stops_it_long_before_the_proof(hook):
     result = solve(lbbd.generate_line(12, 6, interval=150), observers=[observer(hook, lambda _: True)])
     assert result.status == ("feasible" if hook == "on_schedule" else "unknown")
@@ -103,6 +104,7 @@ def test_auto_with_a_limit_on_iterations_repeats_exactly():
     assert outcome() == first
 
 
+@pytest.mark.slow
 def test_feigned_hardship_takes_the_rare_paths(monkeypatch):
     """The tests of agreement rely on that."""
     taken = set()
@@ -130,6 +132,7 @@ def test_feigned_hardship_takes_the_rare_paths(monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.slow
 def test_without_trials_there_is_no_second_tree(threads, monkeypatch):
     grown, grow = [], Tree.grow
     monkeypatch.setattr(Tree, "grow", lambda tree, *a, **k: grown.append(tree) or grow(tree, *a, **k))

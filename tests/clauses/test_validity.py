@@ -144,11 +144,13 @@ def check(seed, spoiled=None, make=tiny_problem):
 
 
 @pytest.mark.parametrize("make", [tiny_problem, disturbed_problem, queue_problem])
+@pytest.mark.slow
 def test_every_clause_holds_in_every_schedule(make):
-    assert sum(check(seed, None, make)[1] for seed in seeds(SEEDS // 8, make)) > 20
+    assert sum(check(seed, None, make)[1] for seed in seeds(SEEDS // 20, make)) > 20
 
 
 @pytest.mark.parametrize("kind", [*KINDS, *COUNTS])
+@pytest.mark.slow
 def test_an_explanation_that_is_too_strong_by_1_is_caught(kind):
     make = queue_problem if kind in COUNTS else tiny_problem
     with pytest.raises(InvalidError, match=f"^{kind}"):

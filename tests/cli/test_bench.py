@@ -22,6 +22,7 @@ def test_the_displib_protocol_and_a_second_call(tmp_path, capsys):
     assert limits == [(600, 8), (600, 8)]
 
 
+@pytest.mark.slow
 def test_a_list_of_solvers_in_any_order_is_one_setting_and_its_notices_show(tmp_path, capsys):
     (tmp_path / "sweep.toml").write_text("[settings.ablation]\nmethod = ['search', 'clauses']\nmax_cuts = 1")
     files = [tmp_path / "sweep.toml", write_instance(tmp_path / "line.json")]

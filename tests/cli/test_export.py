@@ -64,6 +64,7 @@ def queue(resources, start=0, duration=10, coeff=1):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.slow
 def test_a_solver_finds_the_optimum(suffix, backend, tmp_path):
     path = tmp_path / f"model.{suffix}"
     cases = [(name, read_case(name), best) for name, best in OPTIMA.items()]

@@ -68,6 +68,7 @@ def run_buffered(command, stdout):
     "command",
     [["info", EXAMPLE], ["generate"], ["solve", EXAMPLE, "--method=benders", "--backend=scip", "-q"]],
 )
+@pytest.mark.slow
 def test_a_full_standard_output_is_not_taken_for_an_answer(command):
     with Path("/dev/full").open("w") as full:
         child = run_buffered(command, full)

@@ -42,6 +42,7 @@ def files(tmp_path, monkeypatch):
         ([*ODD_NAMES, "--order", '"a,b",a_b%'], "a,b | a_b%"),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_picture(arguments, text):
     assert main(["plot", *arguments, "-o", "picture.svg"]) == 0
     assert text in Path("picture.svg").read_text()

@@ -88,6 +88,7 @@ def end(process, name):
 
 @POLITE
 @pytest.mark.parametrize("part", PARTS)
+@pytest.mark.slow
 def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_path):
     process = start(*PARTS[part])
     first = wait_for(written_cost, process)
@@ -97,6 +98,7 @@ def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_pat
     assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json"}
 
 
+@pytest.mark.slow
 def test_sigterm_saves_the_checkpoint_and_sigkill_leaves_it_free_to_go_on(start):
     process = start(*PARTS["search"], "--checkpoint", "state.json")
     wait_for(written_cost, process)
@@ -109,6 +111,7 @@ def test_sigterm_saves_the_checkpoint_and_sigkill_leaves_it_free_to_go_on(start)
     assert lbbd.solve(ENDLESS, method="search", time_limit=0, checkpoint="state.json").objective <= cost
 
 
+@pytest.mark.slow
 def test_a_hangup_leaves_no_temporary_file_of_a_certificate(start, tmp_path):
     (tmp_path / "weak.toml").write_text("")
     lbbd.write_problem(lbbd.generate_line(40, 8, interval=200, seed=0), "problem.json")
@@ -118,6 +121,7 @@ def test_a_hangup_leaves_no_temporary_file_of_a_certificate(start, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"problem.json", "weak.toml", "out.json", "proof"}
 
 
+@pytest.mark.slow
 def test_the_next_solve_removes_the_unfinished_certificate_of_a_killed_one(start, tmp_path):
     (tmp_path / "weak.toml").write_text("")
     lbbd.write_problem(lbbd.generate_line(40, 8, interval=200, seed=0), "problem.json")
@@ -134,6 +138,7 @@ def test_the_next_solve_removes_the_unfinished_certificate_of_a_killed_one(start
 
 
 @pytest.mark.parametrize("part", PARTS)
+@pytest.mark.slow
 def test_sigkill_leaves_a_complete_schedule(start, part):
     process = start(*PARTS[part])
     first = wait_for(written_cost, process)
@@ -144,6 +149,7 @@ def test_sigkill_leaves_a_complete_schedule(start, part):
 
 
 @POLITE
+@pytest.mark.slow
 def test_a_signal_while_compiling_leaves_the_compiler_to_finish(start, name, compilers):
     lbbd.write_solution(one_at_a_time(ENDLESS), "poor.json")
     process = start("--initial", "poor.json", "--backend", "scip", "--threads", "2")

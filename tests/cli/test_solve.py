@@ -63,6 +63,7 @@ def test_quiet_prints_no_progress(solve):
 
 
 @pytest.mark.parametrize("method", ["benders", "milp"])
+@pytest.mark.slow
 def test_json_is_exactly_one_object_on_the_stdout_of_a_real_process(method, backend):
     command = [sys.executable, "-m", "lbbd", "solve", "-", "--json", "--backend", backend, "--method", method]
     problem = (FOLDER / "paper_example.json").read_bytes()
@@ -130,6 +131,7 @@ def test_a_parameter_reaches_the_backend_and_its_log_stays_off_stdout(solve):
 
 
 @pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+@pytest.mark.slow
 def test_standard_output_gets_one_schedule_and_nothing_else(name):
     command = [sys.executable, "-m", "lbbd", "solve", "problem.json", "--initial", "poor.json", "-o", name]
     out = subprocess.run([*command, "--method", "benders"], capture_output=True, check=True).stdout

@@ -93,6 +93,7 @@ def test_no_train_waits_while_it_could_go_on_safely(seed):
     assert waits
 
 
+@pytest.mark.slow
 def test_only_a_start_ub_defeats_the_rule(caplog):
     found = 0
     for seed in range(200):
@@ -127,6 +128,7 @@ def test_the_time_limit_and_bad_options(caplog):
             dispatch(lbbd.generate_line(), **options)
 
 
+@pytest.mark.slow
 def test_it_runs_in_a_sweep(tmp_path):
     lbbd.write_problem(problem := lbbd.generate_line(), tmp_path / "line.json")
     run_sweep(

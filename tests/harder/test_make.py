@@ -124,6 +124,7 @@ def sources(tmp_path):
     return [str(tmp_path / "made"), "--ddd", str(tmp_path), "--jobshop", str(tmp_path / "tiny1.json")]
 
 
+@pytest.mark.slow
 def test_the_cpsat_baseline_sweeps_the_folder(sources, tmp_path, pytestconfig):
     pytest.importorskip("ortools", reason="the CP-SAT baseline needs the extra 'baselines'")
     assert make.main(sources) == 0

@@ -117,6 +117,7 @@ def test_the_command_goes_on_after_a_failure_and_resumes(server, cache, capsys):
 
 
 @pytest.mark.parametrize("answer", [404, 403, "html"])
+@pytest.mark.slow
 def test_the_command_gets_all_that_a_mirror_has_and_lists_the_rest(answer, server, cache, capsys):
     server.answers = ["whole", *[answer] * 4]
     assert main(["fetch", "all", "--retries", "0"]) == 1

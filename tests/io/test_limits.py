@@ -43,6 +43,7 @@ def document(start_lb, release_time=0, **component):
         ),
     ],
 )
+@pytest.mark.slow
 def test_huge_files_are_refused_under_a_memory_cap(content, expected, tmp_path):
     path = tmp_path / "huge.json"
     path.write_bytes(content())

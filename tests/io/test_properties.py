@@ -71,6 +71,7 @@ def folder(tmp_path_factory):
 
 @seeded
 @given(problems(), solutions, st.sampled_from(["copy.json", "copy.json.gz"]))
+@pytest.mark.slow
 def test_write_then_read_changes_nothing(folder, problem, solution, name):
     write_problem(problem, folder / name)
     assert read_problem(folder / name) == problem
@@ -88,6 +89,7 @@ def test_write_then_read_changes_nothing(folder, problem, solution, name):
 )
 @seeded
 @given(data=st.data())
+@pytest.mark.slow
 def test_a_mutated_file_loads_or_raises_an_input_error(read, documents, kind, data):
     document = json.loads(json.dumps(data.draw(documents)))
     clean = json.dumps(document).encode()

@@ -23,6 +23,7 @@ def block(path):
     path.touch()
 
 
+@pytest.mark.slow
 def test_the_cache_lies_beside_the_package_or_else_with_the_user_or_else_lasts_one_process(site):
     assert Path(site.run(FOLDER)).parent == site.folder / "toy" / "__pycache__"
     block(site.folder / "toy" / "__pycache__")
@@ -71,6 +72,7 @@ def test_a_tilde_in_the_variable_is_the_home_folder(site):
     assert not (site.folder / "~").exists()
 
 
+@pytest.mark.slow
 def test_an_edit_in_a_subfolder_reaches_the_entry_point_and_spares_the_other_package(site):
     other = "print(Kernels('other').folder)"
     before = site.run(f"{SCALE}; {other}").split()
@@ -95,6 +97,7 @@ def test_a_setting_that_changes_the_machine_code_has_its_own_folder(site):
     assert site.run(FOLDER) != site.run(FOLDER, NUMBA_BOUNDSCHECK="1")
 
 
+@pytest.mark.slow
 def test_a_read_only_copy_is_enough(site):
     folder = Path(site.run(f"wait(); {FOLDER}"))
     copy = shutil.move(folder, site.folder / "shipped" / folder.name)
@@ -105,6 +108,7 @@ def test_a_read_only_copy_is_enough(site):
     assert "saved" not in log
 
 
+@pytest.mark.slow
 def test_a_damaged_folder_is_not_complete_before_its_compiler_has_ended(site):
     script = """
         from pathlib import Path
@@ -126,6 +130,7 @@ def test_a_damaged_folder_is_not_complete_before_its_compiler_has_ended(site):
     assert site.run(script).split() == ["False", "True"]
 
 
+@pytest.mark.slow
 def test_a_file_that_is_lost_or_damaged_is_compiled_again_in_the_background(site):
     script = """
         import os
@@ -154,6 +159,7 @@ def test_a_file_that_is_lost_or_damaged_is_compiled_again_in_the_background(site
 
 
 @pytest.mark.parametrize("has_ended", [True, False], ids=["after compiling", "while compiling"])
+@pytest.mark.slow
 def test_the_command_mends_what_a_power_cut_has_damaged(has_ended, site):
     folder = Path(site.run(f"wait(); {FOLDER}"))
     (file,) = folder.glob("*.nbc")
@@ -194,6 +200,7 @@ def test_the_trial_of_a_folder_has_the_longest_name(kernels):
     assert max(map(len, while_written)) <= cache._LONGEST_NAME
 
 
+@pytest.mark.slow
 def test_a_process_computes_the_checksum_of_each_file_once(site):
     site.run("wait()")
     script = """

@@ -21,6 +21,7 @@ def wait_for(condition):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 def test_short_solves_in_many_processes_share_one_compiler_that_outlives_them(site):
     (site.folder / "hold").touch()
     script = "print({Kernels('toy').is_ready() for _ in range(20)}, 'numba' in sys.modules)"
@@ -40,6 +41,7 @@ def test_short_solves_in_many_processes_share_one_compiler_that_outlives_them(si
     assert len(site.compilers()) == 1
 
 
+@pytest.mark.slow
 def test_a_killed_compiler_is_reported_and_leaves_no_lock_behind(site):
     (site.folder / "hold").touch()
     process = site.start(FAILURE)
@@ -50,6 +52,7 @@ def test_a_killed_compiler_is_reported_and_leaves_no_lock_behind(site):
     assert site.run("wait(); print(kernels.is_ready())") == "True"
 
 
+@pytest.mark.slow
 def test_the_command_compiles_every_package(site):
     toy, other, code = site.run(COMPILE).splitlines()
     assert toy.startswith("toy is compiled, in")
@@ -77,6 +80,7 @@ def test_numba_turned_off_is_a_failure_that_names_the_variable(site):
     assert site.run("print(kernels.failure)", NUMBA_DISABLE_JIT="0") == "None"
 
 
+@pytest.mark.slow
 def test_numbas_own_cache_settings_are_ignored(site):
     settings = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": "elsewhere"}
     log = site.run(FAILURE, NUMBA_DEBUG_CACHE="1", **settings)
@@ -85,6 +89,7 @@ def test_numbas_own_cache_settings_are_ignored(site):
     assert not (site.folder / "elsewhere").exists()
 
 
+@pytest.mark.slow
 def test_a_private_name_that_numba_has_dropped_is_a_failure_that_the_next_process_hears_of(site):
     site.edit("lbbd/kernels/jit.py", "caching.FunctionCache", "caching.Dropped")
     assert site.run(FAILURE).startswith("False AttributeError: module 'numba.core.caching' has no attribute")
@@ -93,6 +98,7 @@ def test_a_private_name_that_numba_has_dropped_is_a_failure_that_the_next_proces
     assert "toy cannot be compiled: AttributeError" in site.notices
 
 
+@pytest.mark.slow
 def test_a_numba_that_ignores_our_cache_is_a_failure_and_not_a_long_wait_in_each_solve(site):
     site.edit("lbbd/kernels/jit.py", "dispatcher._cache =", "dispatcher._dropped =")
     assert site.run(FAILURE).startswith("False RuntimeError: numba has stored nothing")
@@ -122,11 +128,13 @@ def without_locks(site, error):
 
 
 @pytest.mark.parametrize("error", ["ENOSYS", "ENOLCK"])
+@pytest.mark.slow
 def test_a_disk_without_locks_still_gets_its_kernels(error, site):
     without_locks(site, error)
     assert site.run("print(kernels.load(), kernels.is_compiled)") == "True True"
 
 
+@pytest.mark.slow
 def test_a_compiler_that_died_on_another_host_does_not_block_a_disk_without_locks(site):
     without_locks(site, "ENOSYS")
     (site.folder / "hold").touch()

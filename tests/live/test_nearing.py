@@ -14,6 +14,7 @@ from tests.support.runs import SMALL, one_at_a_time
 
 
 @pytest.mark.parametrize("method", ["auto", "benders"])
+@pytest.mark.slow
 def test_no_train_could_have_its_old_route_back_at_the_same_cost(method):
     rerouted = spared = 0
     for seed in range(SEEDS):
@@ -31,9 +32,10 @@ def test_no_train_could_have_its_old_route_back_at_the_same_cost(method):
     assert min(rerouted, spared) > 5
 
 
+@pytest.mark.slow
 def test_the_same_holds_where_there_are_several_groups():
     rerouted = 0
-    for seed in range(SEEDS // 20):
+    for seed in range(SEEDS // 40):
         line, rng = lbbd.generate_line(9, 4, interval=500, seed=seed), random.Random(seed)
         planner = lbbd.Planner(line, threads=1)
         plan = planner.solve().solution

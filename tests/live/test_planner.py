@@ -110,11 +110,13 @@ def check(seed, planners):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 50))
+@pytest.mark.slow
 def test_each_step_gives_the_optimum_of_a_fresh_solve(first):
     for seed in range(first, min(SEEDS, first + 50)):
         check(seed, [{"threads": 1}, {"threads": 4}])
 
 
+@pytest.mark.slow
 def test_so_does_it_with_every_solver_at_work(monkeypatch):
     set_values(monkeypatch, head_start=0, prices_wait=0, prices_wait_per_operation=0)
     for seed in range(min(SEEDS, 1000) // 3):
@@ -122,6 +124,7 @@ def test_so_does_it_with_every_solver_at_work(monkeypatch):
 
 
 @pytest.mark.parametrize("hardship", [feign_hardship, force_cubes])
+@pytest.mark.slow
 def test_so_does_it_on_the_paths_of_hard_problems(hardship):
     for seed in range(min(SEEDS, 1000) // 2):
         with pytest.MonkeyPatch.context() as patch:

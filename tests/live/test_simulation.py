@@ -29,6 +29,7 @@ def random_day(seed):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.slow
 def test_what_was_run_is_valid_and_no_better_than_hindsight(policy):
     played = 0
     for seed in range(SEEDS // 3):
@@ -56,6 +57,7 @@ def test_with_no_news_it_costs_what_the_plan_does(policy, every):
     assert lbbd.simulate(SMALL, [], policy, plan=one_at_a_time(SMALL)).solution == one_at_a_time(SMALL)
 
 
+@pytest.mark.slow
 def test_a_policy_sees_neither_the_future_nor_another_past():
     for seed in range(20):
         problem, seen = lbbd.generate_line(5, 4, interval=200, seed=seed), []

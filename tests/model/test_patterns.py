@@ -135,6 +135,7 @@ def agrees(seed):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.slow
 def test_the_patterns_mean_what_the_manual_says(first):
     assert [seed for seed in range(first, first + 100) if not agrees(seed)] == []
 

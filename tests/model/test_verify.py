@@ -129,6 +129,7 @@ def test_corner_cases(case, optimum):
     assert min(verify(problem, solution) for solution in schedules(problem)) == optimum
 
 
+@pytest.mark.slow
 def test_published_solutions_and_sizes(displib):
     catalogue, paths = best_known(), sorted((displib / "solutions").glob("*.json*"))
     assert paths
@@ -191,11 +192,13 @@ def compare_on_mutants(checker, problem, solution, count, rng):
 
 
 @pytest.mark.parametrize("name", ["smi_headway_4", "smi_close_0", "nor1_critical_0", "swi_1"])
+@pytest.mark.slow
 def test_agrees_with_the_independent_checker_on_the_library(name, checker, displib):
     solution = read_solution(next((displib / "solutions").glob(f"{name}.json*")))
     assert len(compare_on_mutants(checker, read_problem(name), solution, 200, random.Random(0))) > 4
 
 
+@pytest.mark.slow
 def test_agrees_with_the_independent_checker_on_every_rule(checker):
     rng, rules = random.Random(0), set()
     for seed in range(200):

@@ -86,6 +86,7 @@ def test_it_gives_way_to_a_closure():
 
 
 @pytest.mark.parametrize("method", ["auto", "search"])
+@pytest.mark.slow
 def test_trains_that_shuttle_get_a_schedule_long_before_the_time_limit(method, monkeypatch):
     set_values(monkeypatch, fallback=0.4)
     compile_kernels()

@@ -43,6 +43,7 @@ FOR_THE_MILP_MASTER = {
 }
 
 
+@pytest.mark.slow
 def test_a_default_solve_on_one_thread_repeats_in_a_fresh_process():
     script = """if True:
         import lbbd
@@ -57,6 +58,7 @@ def test_a_default_solve_on_one_thread_repeats_in_a_fresh_process():
     assert SEARCH in fresh
 
 
+@pytest.mark.slow
 def test_each_solver_of_a_list_gets_its_seconds(caplog):
     result = lbbd.solve(HARD, method=[BENDERS, CLAUSES, SEARCH], threads=1, iterations=300, cuts=[NoCuts()])
     assert set(result.statistics.solver_seconds) == set(result.solvers) == {BENDERS, CLAUSES, SEARCH}

@@ -44,6 +44,7 @@ def test_what_is_proven_quickly_never_sees_them():
     assert "prices" not in lbbd.solve(SMALL, threads=1, iterations=10**6).solvers
 
 
+@pytest.mark.slow
 def test_auto_comes_to_prices_behind_a_closure_and_certifies_them(monkeypatch, tmp_path):
     set_values(monkeypatch, prices_wait=0, prices_wait_per_operation=0)
     enough = UntilPricesLead(find_prices(CLOSED, time_limit=1).bound * 0.97)
@@ -54,6 +55,7 @@ def test_auto_comes_to_prices_behind_a_closure_and_certifies_them(monkeypatch, t
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS // 5, 40))
+@pytest.mark.slow
 def test_prices_and_unpriced_trains_add_up_to_a_certified_bound(first, tmp_path):
     sources = []
     for seed in range(first, first + 40):

@@ -22,6 +22,7 @@ def paid_by(problem, schedule, trains):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.slow
 def test_any_steps_give_true_bounds_and_end_in_the_optimum(first):
     for seed in range(first, first + 100):
         problem, rng = tiny_problem(seed), random.Random(seed)

@@ -12,6 +12,7 @@ def is_valid(bound, least):
     return least is None or (bound is not None and bound <= least)
 
 
+@pytest.mark.slow
 def test_no_bound_exceeds_the_least_cost_and_the_checker_confirms_it():
     feasible = exact = 0
     for seed in range(SEEDS):

@@ -44,12 +44,14 @@ def test_corner_case(name, solver):
     assert proven_optimum(read_case(name), solver) == OPTIMA[name]
 
 
+@pytest.mark.slow
 def test_agrees_with_exhaustive_search(solver):
     for seed in range(150):
         problem = random_problem(seed)
         assert proven_optimum(problem, solver) == optimum(problem), seed
 
 
+@pytest.mark.slow
 def test_a_warm_start_cuts_off_nothing_better(solver):
     for seed in range(150, 230):
         problem = random_problem(seed)
@@ -83,6 +85,7 @@ def test_a_schedule_that_comes_as_its_guess_is_given_up_does_not_end_the_solve(s
     assert (incumbent.cost, incumbent.bound) == (600, 600)
 
 
+@pytest.mark.slow
 def test_coarse_units_still_give_the_exact_optimum(solver, monkeypatch):
     monkeypatch.setattr(units, "MAX_TICKS", 25)
     monkeypatch.setattr(units, "MAX_COST_COEFFICIENT", 5)

@@ -37,10 +37,12 @@ def check_against_exhaustive_search(problems, **options):
 
 
 @pytest.mark.parametrize("make", [random_problem, mixed_problem, disturbed_problem])
+@pytest.mark.slow
 def test_it_finds_a_schedule_if_there_is_one_and_claims_nothing_false(make):
     check_against_exhaustive_search(map(make, range(SEEDS // 4)), method="clauses")
 
 
+@pytest.mark.slow
 def test_the_same_on_the_milp_master(backend):
     check_against_exhaustive_search(map(mixed_problem, range(SEEDS // 8)), method="benders", backend=backend)
 
@@ -179,6 +181,7 @@ def test_a_bad_option(options, message):
         rolling_horizon(LINE, **QUICK | options)
 
 
+@pytest.mark.slow
 def test_it_is_a_solver_for_a_sweep(tmp_path):
     lbbd.write_problem(crossing(), tmp_path / "crossing.json")
     setting = QUICK | {"solver": rolling_horizon, "window": 50}

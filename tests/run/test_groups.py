@@ -39,6 +39,7 @@ def assert_adds_up(result, problem):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.slow
 def test_every_strategy_agrees_with_exhaustive_search_and_is_certified(first, tmp_path):
     for seed in range(first, first + 100):
         problem, certificate = tiny_problem(seed), tmp_path / str(seed) if seed % 3 == 0 else None

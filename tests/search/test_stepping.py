@@ -55,6 +55,7 @@ def test_corner_case_ends_at_its_optimum(name):
     assert incumbent.cost == OPTIMA[name]
 
 
+@pytest.mark.slow
 def test_random_problems_nearly_always_end_at_their_optimum():
     feasible = found = optimal = 0
     for seed in range(300):
@@ -69,6 +70,7 @@ def test_random_problems_nearly_always_end_at_their_optimum():
     assert optimal >= 0.96 * feasible
 
 
+@pytest.mark.slow
 def test_a_seed_and_a_number_of_moves_fix_the_run():
     runs = {}
 

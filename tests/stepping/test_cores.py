@@ -58,6 +58,7 @@ def check(seed):
     return len([*without_each(core)])
 
 
+@pytest.mark.slow
 def test_cores_are_true_and_minimal():
     sizes = Counter()
     for seed in range(SEEDS):

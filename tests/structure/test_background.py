@@ -3,6 +3,8 @@
 import math
 import os
 
+import pytest
+
 from lbbd.model import Operation, Problem, ResourceUse
 from lbbd.structure.background import Obstacle, background
 from lbbd.structure.closures import Closure
@@ -46,6 +48,7 @@ def test_a_branch_is_compulsory_only_if_the_other_is_impossible():
     assert obstacles(4) == [Obstacle("track", 5, 8, 0, (1,))]
 
 
+@pytest.mark.slow
 def test_other_trains_keep_to_one_side_in_every_schedule():
     compared = 0
     for seed in range(SEEDS):

@@ -68,6 +68,7 @@ def test_taking_a_train_as_placed_too_soon_is_caught(monkeypatch):
     assert next(false_deadlocks(range(400)), None) is not None
 
 
+@pytest.mark.slow
 def test_a_solve_that_looks_for_deadlocks_at_once_agrees_with_exhaustive_search(monkeypatch, tmp_path):
     monkeypatch.setattr(TUNING, "work_before_deadlock_search", 0)
     monkeypatch.setattr(TUNING, "work_before_uncapped_search", 600)

@@ -75,6 +75,7 @@ def check(result, seed, problem, fixed, best):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.slow
 def test_a_restriction_allows_exactly_the_schedules_that_the_manual_does(first):
     assert [seed for seed in range(first, first + 100) if not allows_what_the_manual_does(seed)] == []
 
@@ -124,6 +125,7 @@ def test_trains_that_overlap_in_the_schedule_keep_the_order_in_which_they_entere
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@pytest.mark.slow
 def test_clause_learning_agrees_with_exhaustive_search(first):
     for seed, problem, fixed, best in cases(range(first, first + 100)):
         strategy = random_strategy(random.Random(seed), problem) if seed % 3 else {}
@@ -144,6 +146,7 @@ def test_clause_learning_agrees_with_exhaustive_search(first):
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS // 2, 50))
+@pytest.mark.slow
 def test_the_milp_master_agrees_with_exhaustive_search(first, backend):
     for seed, problem, fixed, best in cases(range(first, first + 50)):
         settings = lbbd.Settings(groups=("auto", "on")[seed % 2])

@@ -20,7 +20,7 @@ from lbbd.search.state.network import (
     UseRecord,
 )
 from lbbd.structure.layout import Layout, layout_of
-from lbbd.structure.stopping import ShouldStop, heed, never
+from lbbd.structure.stopping import ShouldStop, heed, heeding, never
 from lbbd.structure.trains import TrainGraph
 
 LARGEST_WEIGHT = 10**12
@@ -45,7 +45,7 @@ class UnrepresentableError(Exception):
 def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network, Units]:
     """Return the network, which is the same whether the problem is in seconds or in milliseconds."""
     layout = layout_of(problem, should_stop)
-    objective, fixed_cost = _from_time_zero(problem)
+    objective, fixed_cost = _from_time_zero(problem, should_stop)
     charged = [term for term in objective if term.coeff or term.increment]
     charged.sort(key=attrgetter("train", "operation"))
     deadlines = layout.start_ub[layout.has_deadline]
@@ -62,7 +62,7 @@ def flatten(problem: Problem, should_stop: ShouldStop = never) -> tuple[Network,
     return _network(layout, time, components, payers), Units(time, cost, fixed_cost)
 
 
-def _from_time_zero(problem: Problem) -> tuple[list[Component], int]:
+def _from_time_zero(problem: Problem, should_stop: ShouldStop) -> tuple[list[Component], int]:
     """Return the objective with no threshold below 0, and a cost to add to it.
 
     What a negative threshold has cost by time 0 is an increment. If no route avoids it, it is left out,
@@ -70,7 +70,7 @@ def _from_time_zero(problem: Problem) -> tuple[list[Component], int]:
     """
     objective, fixed_cost = [], 0
     graph_of = cache(lambda train: TrainGraph(problem.trains[train]))
-    for term in problem.objective:
+    for term in heeding(should_stop, problem.objective):
         if term.threshold < 0:
             accrued = term.increment - term.coeff * term.threshold
             if graph_of(term.train).is_milestone[term.operation]:

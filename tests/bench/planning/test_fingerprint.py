@@ -80,6 +80,7 @@ def test_comments_blank_lines_and_other_cells_do_not_show():
     assert digest(f"# a note\n\nother = 1\n{CELL}") == digest(CELL)
 
 
+@pytest.mark.slow
 def test_it_is_the_same_in_every_session():
     script = f"{CELL}\nfrom {Fingerprint.__module__} import Fingerprint\nprint(Fingerprint(value).digest)"
     printed = {

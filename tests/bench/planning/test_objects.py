@@ -17,6 +17,7 @@ def record(settings, **options):
     return runs_of(Sweep(EXAMPLE, settings, **options))[0].setting.record
 
 
+@pytest.mark.slow
 def test_objects_from_a_notebook_run_and_run_again_only_after_an_edit(tmp_path, caplog):
     (first,) = run_sweep(notebook_sweep(step=1), tmp_path)
     assert (first["status"], first["measurements"]["last"]) == ("optimal", 10)
@@ -32,6 +33,7 @@ def test_objects_from_a_notebook_run_and_run_again_only_after_an_edit(tmp_path, 
     assert current.calls > 0
 
 
+@pytest.mark.slow
 def test_a_solver_function_takes_its_module_along(tmp_path, monkeypatch):
     (tmp_path / "code").mkdir()
     shutil.copy(Path(__file__).parents[1] / "outside.py", tmp_path / "code/my_solver.py")

@@ -22,6 +22,7 @@ class Page(HTMLParser):
         self.texts.append(data)
 
 
+@pytest.mark.slow
 def test_the_page_is_self_contained_and_names_stay_text(tmp_path):
     name = r"<script>$\oops{$"
     rows = [row(f"{name}_1", name), row(name, "b", objective=None, bound=None, status="crashed", error=name)]
@@ -32,6 +33,7 @@ def test_the_page_is_self_contained_and_names_stay_text(tmp_path):
     assert len(page.links) == 5 and all(link.startswith(("data:image/svg+xml", "#")) for link in page.links)
 
 
+@pytest.mark.slow
 def test_a_wide_screen_shows_each_table_whole(tmp_path):
     counts = {"work": 676_484_538, "nodes": 1_234_567, "candidates": 123_456, "cuts": {"path": 123_456}}
     rows = [
@@ -69,6 +71,7 @@ def test_a_selection_of_no_runs_is_refused(tmp_path, write):
 
 
 @pytest.mark.parametrize("status", ["hung", "infeasible", "unknown"])
+@pytest.mark.slow
 def test_a_sweep_without_any_schedule_has_a_report(tmp_path, status):
     results = load_results(write_rows(tmp_path, [row(objective=None, bound=None, status=status, runtime=0)]))
     write_report(results, tmp_path / "report.html")
@@ -76,6 +79,7 @@ def test_a_sweep_without_any_schedule_has_a_report(tmp_path, status):
     assert len(export_tables(results, tmp_path / "tables")) == 15
 
 
+@pytest.mark.slow
 def test_the_charts_as_files_have_no_type_3_font(tmp_path):
     results = load_results(write_rows(tmp_path, [row(status="optimal", bound=100), row(setting="b")]))
     files = export_charts(results, tmp_path / "charts")

@@ -39,6 +39,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_every_row_arrives_once_although_a_worker_is_killed_and_objects_reach_the_other(
     cluster, tmp_path, monkeypatch
 ):

@@ -37,12 +37,14 @@ def test_a_row_holds_the_run_and_nothing_of_this_machine(line, out, tmp_path):
     assert verify(read_problem(line), read_solution(out / row["solution"])) == 10
 
 
+@pytest.mark.slow
 def test_the_real_solver_gets_its_options(line, out, backend):
     (row,) = run_sweep(Sweep(line, method="benders", backend=backend), out)
     assert (row["status"], row["objective"], row["settings"]["backend"]) == ("optimal", 10, backend)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_sweep_stopped_halfway_resumes_with_no_run_lost_or_repeated(line, out, tmp_path, stop):
     diary, gate, sweep = tmp_path / "diary", tmp_path / "gate", tmp_path / "sweep.toml"
     results = out / "results.jsonl"
@@ -71,6 +73,7 @@ def test_a_sweep_stopped_halfway_resumes_with_no_run_lost_or_repeated(line, out,
 
 
 @pytest.mark.parametrize(("lost_bytes", "repeated"), [(1, []), (40, [1])])
+@pytest.mark.slow
 def test_only_a_row_that_was_cut_off_is_repeated(line, out, lost_bytes, repeated):
     sweep = Sweep(line, solver=SOLVER, seeds=2)
     run_sweep(sweep, out)
@@ -94,6 +97,7 @@ def test_only_a_row_that_was_cut_off_is_repeated(line, out, lost_bytes, repeated
         ("bound", "crashed", "optimal with the bound 9 and the cost 10"),
     ],
 )
+@pytest.mark.slow
 def test_a_run_that_goes_wrong_is_a_row_that_says_so(line, out, fault, status, cause):
     limits = {"time_limit": 0.1, "grace": 0.2} if fault == "hang" else {}
     run_sweep(Sweep(line, {"bad": {"solver": SOLVER, "fault": fault}}, **limits), out)

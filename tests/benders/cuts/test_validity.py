@@ -61,6 +61,7 @@ def least_slack_by_kind(backend, seeds, settings):
     return least
 
 
+@pytest.mark.slow
 def test_cuts_are_valid_and_tight(backend, monkeypatch):
     # Tiny problems have too few steps for subtotals and legs at their usual spacing.
     monkeypatch.setattr(excess_module, "STEPS_PER_SUBTOTAL", {"scip": 1, "gurobi": 2}[backend])
@@ -70,6 +71,7 @@ def test_cuts_are_valid_and_tight(backend, monkeypatch):
 
 
 @pytest.mark.parametrize("style", ["critical_path", "no_good"])
+@pytest.mark.slow
 def test_plain_cuts_are_valid_and_tight(style, backend):
     settings = lbbd.Settings(cost_cuts=style, cycle_cuts="no_good", resource_classes=False, track_pools=False)
     least = least_slack_by_kind(backend, range(SEEDS // 8), settings)
@@ -90,6 +92,7 @@ def test_the_incumbent_cut_removes_its_candidate_and_no_cheaper_schedule(style):
     assert removed > 20
 
 
+@pytest.mark.slow
 def test_a_fixed_order_that_is_too_strong_is_noticed(monkeypatch):
     def at_a_tie_too(first, second):
         return first.earliest_free >= second.latest_acquisition
@@ -100,6 +103,7 @@ def test_a_fixed_order_that_is_too_strong_is_noticed(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", sorted(KINDS - {"subtotal"}))
+@pytest.mark.slow
 def test_a_cut_that_is_too_strong_by_one_is_noticed(kind, monkeypatch):
     learn = Recording.learn
 

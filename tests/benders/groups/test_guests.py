@@ -17,6 +17,7 @@ from tests.support.exhaustive import optimum
 GROUPS = lbbd.Settings(groups="on")
 
 
+@pytest.mark.slow
 def test_groups_beside_closures_and_frozen_pasts_agree_with_exhaustive_search(backend):
     with_guests = with_paying_guests = 0
     for seed in range(SEEDS // 10):
@@ -78,6 +79,7 @@ def test_a_train_is_no_guest_if_its_obstacle_is_out_of_reach_or_only_its_start()
     assert guests((start, lbbd.Operation())) == set()
 
 
+@pytest.mark.slow
 def test_counting_what_a_guest_pays_is_caught(backend, monkeypatch):
     def with_guests_as_members(context, trains, bounds, preferences, guests):
         return BendersLoop(context, trains, bounds, preferences)

@@ -12,6 +12,7 @@ PLAIN = lbbd.Settings(groups="off", track_pools=False, mixing_cuts=False, fracti
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_groups_with_a_search_agree_with_one_plain_master(seed, backend):
     problem = lbbd.generate_line(10, 4, interval=1500, seed=seed)
     plain = lbbd.solve(problem, method="benders", backend="scip", settings=PLAIN)
@@ -22,6 +23,7 @@ def test_groups_with_a_search_agree_with_one_plain_master(seed, backend):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_groups_that_keep_running_out_of_budget_come_to_the_optimum(seed, backend, monkeypatch):
     monkeypatch.setattr("lbbd.benders.groups.solving._FIRST_BUDGET", 5)
     problem = lbbd.generate_line(5, 3, interval=300, seed=seed)
@@ -34,6 +36,7 @@ def test_groups_that_keep_running_out_of_budget_come_to_the_optimum(seed, backen
 @pytest.mark.parametrize("groups", ["on", "off"])
 @pytest.mark.parametrize("moment", [1, 4, 15])
 @pytest.mark.parametrize("news", ["bound", "schedule"])
+@pytest.mark.slow
 def test_another_solver_may_bring_news_in_any_pause(groups, moment, news, backend):
     best = lbbd.solve(SMALL, method="benders", backend="scip").solution
     incumbent, solver, work = Incumbent(SMALL), open_backend(backend), []

@@ -21,6 +21,7 @@ def disrupted():
 
 
 @pytest.mark.parametrize("width", [1500, 500])
+@pytest.mark.slow
 def test_a_user_zooms_hovers_selects_and_compares(browser, disrupted, tmp_path, width):
     problem, repaired, plan = disrupted
     page = plotting.interactive_diagram(problem, repaired, old_plan=plan, clock="06:00", title="<i>A</i>")
@@ -85,6 +86,7 @@ def opened(browser, tmp_path, problem, schedule, width=1366, **options):
     return data_of(page)
 
 
+@pytest.mark.slow
 def test_show_all_and_a_double_click_show_all_trains_and_closures(browser, disrupted, tmp_path):
     problem = lbbd.close_resource(disrupted[0], "B", 9000, 9900)
     data = opened(browser, tmp_path, problem, lbbd.repair(problem, disrupted[2]), window=(240, 260))
@@ -108,6 +110,7 @@ def test_show_all_and_a_double_click_show_all_trains_and_closures(browser, disru
     assert browser.complaints() == []
 
 
+@pytest.mark.slow
 def test_a_closure_is_found_beside_a_waiting_train(browser, disrupted, tmp_path):
     data = opened(browser, tmp_path, *disrupted[:2])
     ((_, _, siding),) = data["trains"][1]["path"][0]["holdUps"]
@@ -121,6 +124,7 @@ def test_a_closure_is_found_beside_a_waiting_train(browser, disrupted, tmp_path)
 
 
 @pytest.mark.parametrize("width", [500, 683, 1366])
+@pytest.mark.slow
 def test_long_names_can_be_read(browser, tmp_path, width):
     data = opened(browser, tmp_path, *long_names(), width, clock="2026-12-31 23:00")
     (plot,), (panel,) = browser.boxes(".nsewdrag"), browser.boxes("aside")
@@ -153,6 +157,7 @@ def test_long_names_can_be_read(browser, tmp_path, width):
     assert browser.complaints() == []
 
 
+@pytest.mark.slow
 def test_a_search_takes_a_whole_name_first_and_zooms_to_it(browser, tmp_path):
     problem, schedule = long_names()
     problem = problem.with_names([*problem.names[:5], "Støren"])
@@ -175,6 +180,7 @@ def test_a_search_takes_a_whole_name_first_and_zooms_to_it(browser, tmp_path):
     assert box.get_property("validationMessage") == "No train has this name."
 
 
+@pytest.mark.slow
 def test_a_wait_before_the_entry_is_drawn_at_the_edge(browser, tmp_path):
     data = opened(browser, tmp_path, *long_names(), clock="23:00")
     edge = data["places"][-1]["high"]
@@ -188,6 +194,7 @@ def test_a_wait_before_the_entry_is_drawn_at_the_edge(browser, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_hour_that_comes_twice_has_its_offsets(browser, tmp_path):
     clock = "2026-10-24 23:30 Europe/Oslo"
     opened(browser, tmp_path, *long_names(), clock=clock, window=(0, 18_000))
@@ -197,6 +204,7 @@ def test_the_hour_that_comes_twice_has_its_offsets(browser, tmp_path):
     assert browser.run("return arguments[0].map(t => written(t))", times) == [*map(time_format(clock), times)]
 
 
+@pytest.mark.slow
 def test_jupyter_gets_a_frame_whose_clock_follows_summer_time(browser, disrupted, tmp_path):
     clock = "2026-03-29 01:56 Europe/Oslo"
     page = plotting.interactive_diagram(*disrupted[:2], highlight=[WEST], clock=clock)

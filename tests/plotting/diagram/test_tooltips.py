@@ -84,6 +84,7 @@ def check(browser, folder, problem, schedule, clock, **options):
     return tooltips
 
 
+@pytest.mark.slow
 def test_each_tooltip_is_a_row_of_the_table(browser, tmp_path):
     kinds = set()
     for rng, problem, plan in planned(SEEDS):

@@ -67,6 +67,7 @@ def test_a_stopped_solve_goes_on_and_takes_the_better_schedule(path):
 
 
 @pytest.mark.parametrize("threads", [1, 4])
+@pytest.mark.slow
 def test_random_problems_that_are_stopped_again_and_again_agree_with_exhaustive_search(
     path, monkeypatch, threads
 ):

@@ -86,6 +86,7 @@ def on_each_cube(monkeypatch, act):
     monkeypatch.setattr(lending.Lending, "_task", watched)
 
 
+@pytest.mark.slow
 def test_random_problems_agree_with_exhaustive_search(tmp_path, is_idle, reports, notices, monkeypatch):
     monkeypatch.setattr(lending, "_MOST_WORK", 1000)
     with local_cluster(tmp_path, threads_per_worker=2) as cluster:
@@ -100,6 +101,7 @@ def test_random_problems_agree_with_exhaustive_search(tmp_path, is_idle, reports
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_the_cube_of_a_killed_worker_goes_to_one_that_joins(tmp_path, is_idle, reports, notices, monkeypatch):
     with local_cluster(tmp_path, processes=True) as cluster:
         (nanny,) = cluster.workers.values()  # It starts another worker.
@@ -113,6 +115,7 @@ def test_the_cube_of_a_killed_worker_goes_to_one_that_joins(tmp_path, is_idle, r
 
 
 @pytest.mark.parametrize("fault", ["ZeroDivisionError", "it is overdue"])
+@pytest.mark.slow
 def test_cubes_of_failing_tasks_are_taken_back_with_one_notice(cluster, is_idle, notices, monkeypatch, fault):
     sent, ended = [], threading.Event()
     on_each_cube(monkeypatch, sent.append)
@@ -150,6 +153,7 @@ def test_an_invalid_schedule_from_a_worker_ends_the_solve(cluster, is_idle, monk
         solve(cluster)
 
 
+@pytest.mark.slow
 def test_the_solve_goes_on_without_its_scheduler(cluster, is_idle, notices, monkeypatch):
     on_each_cube(monkeypatch, lambda _: cluster.loop.add_callback(cluster.scheduler.close))
     monkeypatch.setattr("lbbd.clauses.cubes.remote.work_on", lambda *_: 1 / 0)
