@@ -18,7 +18,6 @@ html_static_path = ["static"]
 copybutton_exclude = ".linenos, .gp, .go"
 
 myst_heading_anchors = 3
-smartquotes = False  # It would turn the two hyphens of a flag into a dash.
 nb_execution_mode = "force"
 nb_execution_timeout = 600
 nb_execution_raise_on_error = True

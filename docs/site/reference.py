@@ -16,7 +16,10 @@ def python_pages() -> Iterator[tuple[str, str]]:
     """Yield the name and the text of a page for each section of what is public."""
     for section, names in groupby(public_names(), lambda each: each.section):
         directives = "\n\n".join(map(_directive, names))
-        yield section.lower().replace(" ", "-"), f"# {section}\n\n```{{eval-rst}}\n{directives}\n```\n"
+        yield (
+            section.lower().replace(" ", "-"),
+            f"# Python: {section}\n\n```{{eval-rst}}\n{directives}\n```\n",
+        )
 
 
 def _directive(public: Public) -> str:
