@@ -40,8 +40,8 @@ class Blockage:
     Attributes
     ----------
     resource, start, end
-        It waits for a train that is on the resource when it is announced, or is held up there later. It
-        is dropped if that train outlasts it.
+        What is closed, and from when to when. The start waits for a train that is on the resource when it is
+        announced, or is held up there later. If that train stays past the end, nothing is closed.
     known
         When it is announced. In any case it is known from its start.
     """

@@ -7,7 +7,7 @@ from lbbd.model.errors import InputError
 from lbbd.model.fields import natural, text
 from lbbd.model.plans import Section, Time, TrainPlan
 from lbbd.model.problem import Problem
-from lbbd.model.solution import SolutionOrResult, solution_of
+from lbbd.model.solution import Solution, SolutionOrResult, as_events, solution_of
 from lbbd.model.verify import verify
 
 
@@ -96,11 +96,17 @@ class Builder:
         return ["+".join(plan.name for plan, _ in chain) for chain in self._chains()]
 
     def timetable(self, solution: SolutionOrResult) -> dict[str, list[tuple[str, int]]]:
-        """Verify a schedule, and return each named train's tracks with the times of entering them."""
+        """Verify a schedule, and return each named train's tracks with the times of entering them.
+
+        The schedule may be from after a freeze, delays and closures. The closures are left out.
+        """
         assemblies = self._assemble()
-        verify(_problem(assemblies), solution)
+        # A closure is one more train, of two operations.
+        events = plain_events(solution_of(solution))
+        own = [event for event in as_events(events) if event.train < len(assemblies) or event.operation > 1]
+        verify(_problem(assemblies), Solution(tuple(own)))
         timetable: dict[str, list[tuple[str, int]]] = {name: [] for name in self._plans}
-        for time, train, operation in plain_events(solution_of(solution)):
+        for time, train, operation in own:
             node = assemblies[train].nodes[operation]
             if node.cover and not node.bound_for:
                 section, track = node.cover[0]

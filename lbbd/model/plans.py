@@ -93,6 +93,11 @@ class TrainPlan:
             any train fits.
         also
             Resources that are held along with the track, such as a crossing.
+
+        Returns
+        -------
+        Section
+            A handle for the builder's ``at``, ``after``, ``resume`` and `Builder.correspondence`.
         """
         if isinstance(tracks, Mapping) == (duration is not None):
             raise self._error("give either a duration, or tracks mapped to their durations")

@@ -49,7 +49,7 @@ class Group:
 
     @property
     def gap(self) -> int | None:
-        """``cost - bound``: what of the whole problem's gap lies with these trains."""
+        """``cost - bound``, which is these trains' part of the whole problem's absolute gap."""
         return None if self.cost is None else self.cost - self.bound
 
 

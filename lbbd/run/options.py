@@ -225,10 +225,10 @@ def checked_generators(cuts: Iterable[Any]) -> list[Any]:
         raise InputError(f"cuts: must be a list of cut generators, not {cuts!r}")
     generators = list(cuts)
     for position, each in enumerate(generators):
-        if (
-            isinstance(each, type)
-            or not isinstance(getattr(each, "name", None), str)
-            or not any(hasattr(each, method) for method in ("separate", "prepare", "strengthen"))
+        if isinstance(each, type):
+            raise InputError(f"cuts[{position}]: must be an object, not a class: write {each.__name__}()")
+        if not isinstance(getattr(each, "name", None), str) or not any(
+            hasattr(each, method) for method in ("separate", "prepare", "strengthen")
         ):
             raise InputError(
                 f"cuts[{position}]: must be an object with a `name` and a method `separate`, "

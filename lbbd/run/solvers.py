@@ -171,9 +171,7 @@ def _refuse_contradictions(method: str | list[str], solvers: Sequence[str], give
     if "scheduler" in given and "settings.cubes" in given:
         raise InputError("scheduler: its workers take cubes, which the setting cubes = false rules out")
     if "certificate" in given and not (CLAUSES in solvers and all(map(_suits_a_certificate, solvers))):
-        raise InputError(
-            f"certificate: it needs clause learning, beside which only prices may prove a bound, but {cause}"
-        )
+        raise InputError(f"certificate: it needs clause learning, and no MILP solver beside it, but {cause}")
     if _ORDERS in given and not READERS[_ORDERS].issuperset(solvers):
         raise InputError(f"fixed: only 'clauses' and 'benders' can keep orders, but the method is {method!r}")
     for option in ("constraints", "subproblem"):

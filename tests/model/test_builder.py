@@ -4,6 +4,7 @@ from datetime import UTC, datetime, time
 
 import pytest
 
+import lbbd
 from lbbd.model import Builder, InputError
 from tests.support.exhaustive import optimum, schedules
 
@@ -270,3 +271,12 @@ def test_a_train_may_be_due_before_time_0_on_the_clock():
 def test_a_clock_time_in_doubt(clock, start, due, message):
     with pytest.raises(InputError, match=f"train 'a': {message}"):
         Builder(clock=clock).train("a", start=start).delay_cost(due)
+
+
+def test_a_timetable_leaves_closures_out_but_refuses_other_trains():
+    builder = Builder()
+    builder.train("local").section("line", 60)
+    closed = lbbd.close_resource(builder.build(), "line", 0, 100)
+    assert builder.timetable(lbbd.solve(closed, method="benders")) == {"local": [("line", 100)]}
+    with pytest.raises(lbbd.Violation, match="train 1 does not exist"):
+        builder.timetable(lbbd.solve(lbbd.repeat_trains(builder.build(), 2), method="benders"))

@@ -103,5 +103,5 @@ class CutAudit:
                 raise InputError(
                     f"cuts: {self._authors[cut]!r} gave the invalid cut {self._formulation.describe(cut)}, "
                     f"which a valid schedule of cost {cost} breaks. A cut must hold for every schedule; "
-                    "to rule some out, use `fixed`"
+                    "to rule some out, use `constraints` or `fixed`"
                 )

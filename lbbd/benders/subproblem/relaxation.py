@@ -45,7 +45,7 @@ class Relaxation:
 
     @property
     def cost(self) -> float:
-        """The least that its trains pay, guests apart: a whole number, or infinity if infeasible."""
+        """The least that its trains pay, guests apart. It is a whole number, or infinity if infeasible."""
         return math.inf if self.is_infeasible else sum(map(self.cost_of, self._estimates))
 
     def cost_of(self, estimate: Estimate) -> float:

@@ -82,6 +82,7 @@ def test_an_object_that_cannot_travel_is_named():
     ("options", "message"),
     [
         ({"cuts": [object()]}, r"cuts\[0\]: must be"),
+        ({"cuts": [lbbd.Observer]}, r"not a class: write Observer\(\)"),
         ({"observers": lbbd.Observer()}, "observers: must be a list"),
         ({"observers": [lbbd.Observer]}, r"observers\[0\]: must be"),
         ({"settings": {"loop": "lazy"}}, "must be an lbbd.Settings"),
