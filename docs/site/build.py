@@ -24,29 +24,28 @@ _LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
 _FENCE_LINK_OR_CODE = re.compile(
     r"^```.*?^```$|^#[^\n]*|\[[^\]\n]*\]\(|`([^`\n]+)`", re.MULTILINE | re.DOTALL
 )
+_PART = re.compile(r"^### (.*?)\n(.*?)(?=^#)", re.MULTILINE | re.DOTALL)
+_ALSO_OTHER_THINGS = ("changes", "fetch", "orders", "select", "verify")
 _AS_THEY_ARE = (".md", ".ipynb", ".png")
 
 
 def stage(folder: Path) -> None:
-    for name in ("docs", "instances"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("site", "README.md"))
+    shutil.copytree(ROOT / "docs/images", folder / "docs/images")
+    shutil.copytree(ROOT / "instances", folder / "instances", ignore=shutil.ignore_patterns("*.md"))
+    pages = {}
     for page in [ROOT / "README.md", *ROOT.glob("docs/*/*.md"), *ROOT.glob("experiments/*.ipynb")]:
-        text = _with_source_pages(page, folder)
-        _write(
-            folder / page.relative_to(ROOT), _with_linked_names(text, page) if page.suffix == ".md" else text
-        )
-    made = {f"docs/python/{name}.md": text for name, text in python_pages()}
-    below = {"docs/reference/api.md": list(made), "docs/reference/cli.md": ["docs/reference/flags.md"]}
-    for name, text in {**made, "docs/reference/flags.md": flags_page()}.items():
+        text, name = _with_source_pages(page, folder), page.relative_to(ROOT).as_posix()
+        pages[name] = _with_linked_names(text, page) if page.suffix == ".md" else text
+
+    python = {f"docs/python/{name}.md": text for name, text in python_pages()}
+    pages |= python | {"docs/reference/flags.md": flags_page()}
+    pages["docs/reference/api.md"] += _contents(list(python))
+    pages["docs/reference/cli.md"] += _contents(["docs/reference/flags.md"])
+    pages["index.md"] = readme = pages.pop("README.md")
+    for title, part in _PART.findall(readme):
+        pages["index.md"] += _contents(_LINK.findall(part), title)
+    for name, text in pages.items():
         _write(folder / name, text)
-    for name, pages in below.items():
-        _write(folder / name, (folder / name).read_text(encoding="utf-8") + _contents(pages))
-    readme = (folder / "README.md").read_text(encoding="utf-8")
-    parts = re.findall(r"^### (.*)\n((?:[^#].*\n|\n)*)", readme.replace("\n#", "\n\n#"), re.MULTILINE)
-    _write(
-        folder / "index.md", readme + "".join(_contents(_LINK.findall(text), title) for title, text in parts)
-    )
-    (folder / "README.md").unlink()
 
 
 def _with_source_pages(page: Path, folder: Path) -> str:
@@ -65,14 +64,12 @@ def _with_source_pages(page: Path, folder: Path) -> str:
 
 
 def _with_linked_names(text: str, page: Path) -> str:
-    paths = {}
-    for public in public_names():
-        short = public.path.rpartition(".")[2]
-        is_ambiguous = short in ("changes", "fetch", "orders", "select", "verify") and page != PAGE.resolve()
-        paths |= (
-            {public.path: public.path} if is_ambiguous else {public.path: public.path, short: public.path}
-        )
-    paths["Delay"] = "lbbd.Delay"
+    paths = {public.path: public.path for public in public_names()}
+    for path in list(paths):
+        short = path.rpartition(".")[2]
+        if short not in _ALSO_OTHER_THINGS or page == PAGE.resolve():
+            paths[short] = path
+    paths["Delay"] = "lbbd.Delay"  # not that of `lbbd.benders`
 
     def linked(found: re.Match[str]) -> str:
         path = paths.get((found[1] or "").partition("(")[0])
