@@ -63,13 +63,22 @@ def queue(trains):
     return charged([over("a")] * trains), Solution(tuple(events))
 
 
-@pytest.mark.parametrize("set_up", [*SET_UPS.values(), first_come], ids=[*SET_UPS, "dispatch"])
+def test_the_searchs_set_up_heeds_the_signal_and_has_little_python_for_each_operation():
+    problem = lbbd.generate_line(100, 10)
+    with pytest.raises(Stopped):
+        SET_UPS["search"](problem, stop_at_look(3))
+    assert lines_run(partial(SET_UPS["search"], problem, never)) < 4 * sum(map(len, problem.trains))
+
+
+@pytest.mark.parametrize(
+    "set_up", [SET_UPS["clauses"], SET_UPS["prices"], first_come], ids=["clauses", "prices", "dispatch"]
+)
 def test_a_set_up_ends_soon_after_the_signal(set_up):
     problem = lbbd.generate_line(20, 4)
 
     def stopped():
         with pytest.raises(Stopped):
-            set_up(problem, stop_at_look(0 if set_up is SET_UPS["search"] else 3))  # It has few looks.
+            set_up(problem, stop_at_look(3))
 
     set_up(problem, never)
     assert lines_run(stopped) < lines_run(partial(set_up, problem, never)) / 5
