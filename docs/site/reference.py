@@ -44,4 +44,4 @@ def flags_page() -> str:
 def source_page(file: Path, title: str) -> str:
     language = {".py": "python", ".json": "json", ".toml": "toml"}.get(file.suffix, "text")
     head = "---\norphan: true\nnosearch: true\n---\n"
-    return f"{head}# `{title}`\n\n````{language}\n{file.read_text(encoding='utf-8')}````\n"
+    return f"{head}# `{title}`\n\n````{language}\n{file.read_text(encoding='utf-8').rstrip()}\n````\n"
