@@ -23,7 +23,11 @@ DAY_OPTIONS = {"threads": 1, "time_limit": 10}
 
 def load(name: str) -> lbbd.Problem:
     name, *ends = name.split(":")
-    problem = lbbd.read_problem(name)
+    return by_departure(lbbd.read_problem(name), ends)
+
+
+def by_departure(problem: lbbd.Problem, ends: list[str]) -> lbbd.Problem:
+    """Return the trains between two places in the order of departure, or all if there are no ``ends``."""
     trains = sorted(range(len(problem.trains)), key=lambda train: problem.trains[train][1].start_lb)
     return lbbd.select_trains(problem, trains[int(ends[0]) : int(ends[1])]) if ends else problem
 

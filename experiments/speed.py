@@ -20,6 +20,8 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from live import by_departure
+
 import lbbd
 
 HERE = Path(__file__).parent
@@ -47,11 +49,7 @@ def load(name: str, harder: str) -> lbbd.Problem:
         return lbbd.repeat_trains(load(name, harder), int(times))
     name, *ends = name.split(":")
     path = Path(harder, f"{name}.json.gz")
-    problem = lbbd.read_problem(path if path.exists() else name)
-    if not ends:
-        return problem
-    by_departure = sorted(range(len(problem.trains)), key=lambda train: problem.trains[train][1].start_lb)
-    return lbbd.select_trains(problem, by_departure[int(ends[0]) : int(ends[1])])
+    return by_departure(lbbd.read_problem(path if path.exists() else name), ends)
 
 
 def serve() -> None:

@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -17,6 +18,19 @@ def pytest_collection_finish():
 @pytest.fixture(params=["scip", "gurobi"])
 def backend(request):
     return request.param
+
+
+@pytest.fixture
+def as_in_a_clone(tmp_path, monkeypatch):
+    """The manual's samples find ``instances/`` here, but neither the library nor a screen."""
+    import matplotlib.pyplot as plt
+
+    shutil.copytree(Path(__file__).parents[1] / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DISPLIB_DIR", raising=False)
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(scope="session")

@@ -4,11 +4,9 @@ import contextlib
 import io
 import re
 import shlex
-import shutil
 from dataclasses import fields
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 import lbbd
@@ -51,12 +49,7 @@ def run_command(line):
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if any(samples(page))], ids=label)
 @pytest.mark.slow
-def test_the_samples_run(page, tmp_path, monkeypatch, request):
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("DISPLIB_DIR", raising=False)
-    plt.switch_backend("agg")
-    request.addfinalizer(lambda: plt.close("all"))
+def test_the_samples_run(page, as_in_a_clone):
     namespace = {"__name__": "__main__"}
     for language, code in samples(page):
         if language == "python":

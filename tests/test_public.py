@@ -5,11 +5,8 @@ import dataclasses
 import doctest
 import inspect
 import re
-import shutil
 from importlib import import_module
-from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 import lbbd
@@ -17,7 +14,6 @@ from docs.site.public import public_names
 from lbbd import cli
 from tests.support.docstrings import described
 
-ROOT = Path(__file__).parents[1]
 PUBLIC = {each.path: each for each in public_names() if callable(each.value)}
 WITH_EXAMPLES = [path for path, each in PUBLIC.items() if ">>>" in each.value.__doc__]
 # These also have fields that only lbbd reads.
@@ -69,11 +65,7 @@ def test_each_flag_has_its_help(command):
 
 @pytest.mark.parametrize("path", WITH_EXAMPLES)
 @pytest.mark.slow
-def test_the_example_runs(path, tmp_path, monkeypatch, request):
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    plt.switch_backend("agg")
-    request.addfinalizer(lambda: plt.close("all"))
+def test_the_example_runs(path, as_in_a_clone):
     text, failures = inspect.getdoc(PUBLIC[path].value), []
     example = doctest.DocTestParser().get_doctest(text, {"lbbd": lbbd, "__name__": "__main__"}, path, None, 0)
     doctest.DocTestRunner(verbose=False).run(example, out=failures.append)
