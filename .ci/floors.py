@@ -3,8 +3,12 @@
 import tomllib
 from pathlib import Path
 
+TOOLS = ("dev", "docs")
+
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-extras = [each for name, extra in project["optional-dependencies"].items() if name != "dev" for each in extra]
+extras = [
+    each for name, extra in project["optional-dependencies"].items() if name not in TOOLS for each in extra
+]
 for requirement in [*project["dependencies"], *extras]:
     if ">=" not in requirement:
         raise SystemExit(f"pyproject.toml: {requirement} has no floor")

@@ -29,6 +29,14 @@ def test_only_an_intel_mac_stays_on_the_last_numba_with_wheels_for_it(system, ma
     assert versions[-1] == newest
 
 
+def test_the_floors_pin_what_a_user_installs_and_no_tool():
+    pins = subprocess.check_output([sys.executable, ROOT / ".ci/floors.py"], text=True).splitlines()
+    names = {Requirement(pin).name for pin in pins}
+    assert {"numpy", "dask", "ortools"} <= names
+    assert not {"pytest", "sphinx"} & names
+    assert not any(">" in pin for pin in pins)
+
+
 def test_dask_gives_each_worker_of_the_manual_one_thread():
     pytest.importorskip("distributed")
     script = """if True:
