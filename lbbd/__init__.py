@@ -5,7 +5,7 @@
 
 from lbbd.imports import keep_old_paths, loaded_on_use
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The stub beside this file lists the names. They load on use, as a command cannot answer Ctrl-C before.
 __getattr__, __dir__, __all__ = loaded_on_use(__name__, __file__)
