@@ -3,13 +3,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-PYTEST = pytest --numprocesses logical --maxprocesses 8 --dist worksteal
 TESTS ?=
 LOWEST ?= $(VENV)-lowest
 # The oldest gurobipy whose own licence has not expired.
 LICENSED_GUROBI ?= 13.0.0
 
 SITE ?= build/site
+
+# The tests start hundreds of processes. Compiling the kernels and the bytecode first keeps each from doing it.
+define run_tests
+$(1)/bin/python -m compileall -q lbbd
+$(1)/bin/lbbd compile
+$(1)/bin/pytest --numprocesses logical --maxprocesses 8 --dist worksteal $(2) $(TESTS)
+endef
 
 .PHONY: demo test test-quick test-lowest lint format docs
 
@@ -18,18 +24,14 @@ demo: $(VENV)/.installed
 	$(BIN)/lbbd solve instances/example.json
 	$(BIN)/lbbd compile
 
-# Compiling first keeps the test processes from each doing it.
 test: lint
-	$(BIN)/lbbd compile
-	$(BIN)/$(PYTEST) $(TESTS)
+	$(call run_tests,$(VENV))
 
 test-quick: $(VENV)/.installed-dev
-	$(BIN)/lbbd compile
-	$(BIN)/$(PYTEST) -m 'not slow' $(TESTS)
+	$(call run_tests,$(VENV),-m 'not slow')
 
 test-lowest: $(LOWEST)/.installed-lowest
-	$(LOWEST)/bin/lbbd compile
-	$(LOWEST)/bin/$(PYTEST) $(TESTS)
+	$(call run_tests,$(LOWEST))
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
