@@ -64,7 +64,7 @@ class Planner:
         Parameters
         ----------
         time_limit, near
-            As for `lbbd.solve`. They hold for this call, and default to those of the planner.
+            As for `lbbd.solve`, but for this call alone. If you leave one out, the planner's own holds.
 
         Returns
         -------

@@ -27,7 +27,7 @@ class Fixed:
         The schedule, or result, to keep routes and orders from. Its times do not count, so it may be the plan
         from before a disturbance.
     routes
-        The trains that keep their routes.
+        The trains that keep their routes. For all, give ``range(len(problem.trains))``.
     orders
         The trains that keep their orders among each other, on each resource that two of them still share.
     require
