@@ -14,17 +14,21 @@ SITE ?= build/site
 define run_tests
 $(1)/bin/python -m compileall -q lbbd
 $(1)/bin/lbbd compile
-$(1)/bin/pytest --numprocesses logical --maxprocesses 8 --dist worksteal $(2) $(TESTS)
+$(1)/bin/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(2) $(TESTS)
 endef
 
-.PHONY: demo test test-quick test-lowest lint format docs
+.PHONY: demo test pytest test-quick test-lowest lint format docs
 
 # The example needs no kernels, but the next solve will.
 demo: $(VENV)/.installed
 	$(BIN)/lbbd solve instances/example.json
 	$(BIN)/lbbd compile
 
-test: lint
+# The linters use the time in which the tests wait.
+test: $(VENV)/.installed-dev
+	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+pytest: $(VENV)/.installed-dev
 	$(call run_tests,$(VENV))
 
 test-quick: $(VENV)/.installed-dev

@@ -8,6 +8,14 @@ import pytest
 
 # Each new process would otherwise start threads that spin for a while, and lbbd multiplies no matrices.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The default would spend seconds on the millions of small objects that the libraries and the oracles make.
+gc.set_threshold(20_000)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as many tests wait for a process or a browser."""
+    return (os.cpu_count() or 1) + 1
 
 
 def pytest_collection_finish():

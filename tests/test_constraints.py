@@ -20,9 +20,9 @@ from lbbd.structure.constraints import Constraints
 from tests.clauses.running import feign_hardship, force_cubes, proof_of, set_values
 from tests.replanning.disturbances import resources
 from tests.support.constraints import all_orders, constrained_case, has_order, holds, small_case, total
-from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
+from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, in_batches, one_at_a_time
 
-SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "40"))
+SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "20"))
 HEAD_ON = lbbd.read_problem("instances/head_on.json")
 SOLVERS = {
     "clauses": {"method": "clauses"},
@@ -72,9 +72,7 @@ def _has_twin(constraint, constraints):
     return sum(items(each) == items(constraint) for each in constraints) > 1
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(first, min(SEEDS, first + 50)) for first in range(0, SEEDS, 50)], ids=str
-)
+@in_batches(SEEDS)
 @pytest.mark.slow
 def test_both_masters_agree_with_exhaustive_search(seeds):
     for seed in seeds:

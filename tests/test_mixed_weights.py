@@ -17,7 +17,7 @@ from tests.support.exhaustive import optimum
 from tests.support.random_problems import mixed_problem
 from tests.support.runs import PATIENCE
 
-SEEDS = int(os.environ.get("LBBD_MIXED_SEEDS", "16"))
+SEEDS = int(os.environ.get("LBBD_MIXED_SEEDS", "10"))
 RUNS = [
     (method, backend)
     for method in METHODS

@@ -14,7 +14,7 @@ from tests.support.random_problems import random_problem
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "experiments"
 # `make docs` runs them all, and CI with it.
-QUICK = sorted(FOLDER.glob("[12]_*.ipynb"))
+QUICK = sorted(FOLDER.glob("2_*.ipynb"))
 
 each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
 

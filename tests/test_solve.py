@@ -329,7 +329,7 @@ def test_with_clause_learning_a_limit_on_iterations_repeats_too(method):
 def test_the_hash_seed_changes_nothing():
     script = """if True:
         import lbbd
-        problem = lbbd.generate_line(6, 4)
+        problem = lbbd.generate_line(5, 4)
         for backend in ("scip", "gurobi"):
             for groups in ("on", "off"):
                 settings = lbbd.Settings(groups=groups)

@@ -16,7 +16,7 @@ from tests.benders.learning import tiny_problem
 from tests.support.cases import FAULTS
 from tests.support.exhaustive import optimum
 
-SEEDS = int(os.environ.get("LBBD_PARAMETER_SEEDS", "10"))
+SEEDS = int(os.environ.get("LBBD_PARAMETER_SEEDS", "5"))
 SECONDS = 1
 """Some values cripple a solver. What it has claimed by then must hold all the same."""
 

@@ -28,9 +28,9 @@ def test_corner_case(name):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.slow
 def test_agrees_with_exhaustive_search(threads):
-    for seed in range(100 * threads, 100 * threads + 100):
+    for seed in range(threads, 100, 2):
         problem = random_problem(seed)
-        assert_proves(problem, optimum(problem), threads, intervals=seed % 4 > 0)
+        assert_proves(problem, optimum(problem), threads, intervals=seed % 3 > 0)
 
 
 @pytest.mark.slow

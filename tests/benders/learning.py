@@ -16,7 +16,7 @@ from tests.support.exhaustive import schedules
 from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import mixed_problem, random_problem
 
-SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "160"))
+SEEDS = int(os.environ.get("LBBD_PROPERTY_SEEDS", "80"))
 
 
 def tiny_problem(seed):

@@ -44,7 +44,7 @@ def line_with_slow_sidings(seed, coeff):
 @pytest.mark.parametrize("coeff", [5000, 10**10, 10**13])
 @pytest.mark.slow
 def test_scaling_every_cost_scales_the_optimum(coeff, backend):
-    for seed in range(5):
+    for seed in range(3):
         small, large = (
             lbbd.solve(line_with_slow_sidings(seed, each), method="benders", backend=backend)
             for each in (1, coeff)

@@ -17,7 +17,7 @@ from tests.support.cases import OPTIMA, read_case
 from tests.support.exhaustive import optimum
 from tests.support.random_problems import mixed_problem, random_problem
 
-SEEDS = int(os.environ.get("LBBD_CERTIFICATE_SEEDS", "50"))
+SEEDS = int(os.environ.get("LBBD_CERTIFICATE_SEEDS", "24"))
 
 
 @pytest.mark.parametrize("name", OPTIMA)

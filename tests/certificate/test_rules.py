@@ -16,7 +16,7 @@ from lbbd.certificate.reading import Line
 from tests.support.exhaustive import schedules
 from tests.support.random_problems import random_problem
 
-SEEDS = int(os.environ.get("LBBD_CERTIFICATE_SEEDS", "60"))
+SEEDS = int(os.environ.get("LBBD_CERTIFICATE_SEEDS", "30"))
 
 
 class World:

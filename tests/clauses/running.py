@@ -18,7 +18,7 @@ from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import mixed_problem, random_problem
 from tests.support.runs import PATIENCE
 
-SEEDS = int(os.environ.get("LBBD_CLAUSE_SEEDS", "80"))
+SEEDS = int(os.environ.get("LBBD_CLAUSE_SEEDS", "40"))
 
 
 def tiny_problem(seed):

@@ -14,9 +14,8 @@ from tests.support.cases import FAULTS, OPTIMA, read_case
 from tests.support.exhaustive import optimum, schedules
 from tests.support.pooled_problems import pooled_problem
 from tests.support.random_problems import random_problem
-from tests.support.runs import PATIENCE
+from tests.support.runs import PATIENCE, in_batches
 
-BATCHES = [range(first, min(first + 50, SEEDS)) for first in range(0, SEEDS, 50)]
 FAULT_OPTIMA = {
     "queue_7": 280,
     "queue_7_distinct": 336,
@@ -34,7 +33,7 @@ def solve(problem, method="clauses"):
     return lbbd.solve(problem, method=method, threads=1, time_limit=PATIENCE)
 
 
-@pytest.mark.parametrize("seeds", BATCHES, ids=str)
+@in_batches(SEEDS)
 @pytest.mark.slow
 def test_random_problems_agree_with_exhaustive_search_on_every_path(seeds):
     for seed in seeds:

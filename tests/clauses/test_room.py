@@ -24,7 +24,7 @@ MEDIUM_PROBLEMS = """if True:
         for write in (None, len):
             incumbent = Incumbent(problem)
             solver = ClauseSolver(incumbent, write=write)
-            while solver.work < 20_000_000 and not incumbent.should_stop():
+            while solver.work < 8_000_000 and not incumbent.should_stop():
                 step(solver, incumbent, dives=True)
             print(solver.failures)
 

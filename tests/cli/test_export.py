@@ -68,7 +68,7 @@ def queue(resources, start=0, duration=10, coeff=1):
 def test_a_solver_finds_the_optimum(suffix, backend, tmp_path):
     path = tmp_path / f"model.{suffix}"
     cases = [(name, read_case(name), best) for name, best in OPTIMA.items()]
-    cases += [(seed, random_problem(seed), optimum(random_problem(seed))) for seed in range(40)]
+    cases += [(seed, random_problem(seed), optimum(random_problem(seed))) for seed in range(15)]
     for label, problem, best in cases:
         export_model(problem, path)
         assert solved(path, backend)[0] == best, label

@@ -18,7 +18,6 @@ from tests.support.runs import ENDLESS, PATIENCE, WEAK, one_at_a_time
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
-POLITE = pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 PARTS = {
     "search": ["--method", "search", "--threads", "2"],
     "scip": ["--method", "benders", "--backend", "scip"],
@@ -86,8 +85,10 @@ def end(process, name):
     return report
 
 
-@POLITE
-@pytest.mark.parametrize("part", PARTS)
+# All three signals reach one handler, but a backend may set its own for SIGINT.
+@pytest.mark.parametrize(
+    ("part", "name"), [*((part, "SIGINT") for part in PARTS), ("scip", "SIGTERM"), ("gurobi", "SIGHUP")]
+)
 @pytest.mark.slow
 def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_path):
     process = start(*PARTS[part])
@@ -148,7 +149,7 @@ def test_sigkill_leaves_a_complete_schedule(start, part):
     assert written_cost() <= first
 
 
-@POLITE
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 @pytest.mark.slow
 def test_a_signal_while_compiling_leaves_the_compiler_to_finish(start, name, compilers):
     lbbd.write_solution(one_at_a_time(ENDLESS), "poor.json")

@@ -15,9 +15,9 @@ from lbbd.kernels.compilation import compile_kernels
 from tests.clauses.running import feign_hardship, force_cubes, set_values
 from tests.replanning.disturbances import resources, some_span, some_time
 from tests.support.constraints import random_constraints, small_case
-from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM
+from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, in_batches
 
-SEEDS = int(os.environ.get("LBBD_PLANNER_SEEDS", "18"))
+SEEDS = int(os.environ.get("LBBD_PLANNER_SEEDS", "9"))
 LINE = lbbd.generate_line(8, 4, interval=300, seed=1)
 
 
@@ -109,10 +109,10 @@ def check(seed, planners):
         compare(*parked)
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 50))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_each_step_gives_the_optimum_of_a_fresh_solve(first):
-    for seed in range(first, min(SEEDS, first + 50)):
+def test_each_step_gives_the_optimum_of_a_fresh_solve(seeds):
+    for seed in seeds:
         check(seed, [{"threads": 1}, {"threads": 4}])
 
 

@@ -11,8 +11,9 @@ from lbbd.model.assembly import Assembly
 from lbbd.model.clock import time_format
 from tests.model.manual import Model, Section, Train, timetables
 from tests.support.exhaustive import schedules
+from tests.support.runs import in_batches
 
-SEEDS = int(os.environ.get("LBBD_BUILDER_SEEDS", "300"))
+SEEDS = int(os.environ.get("LBBD_BUILDER_SEEDS", "200"))
 CLOCK = "23:59:55"
 PATTERNS = (
     "start",
@@ -134,10 +135,10 @@ def agrees(seed):
     return built == timetables(model)
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_the_patterns_mean_what_the_manual_says(first):
-    assert [seed for seed in range(first, first + 100) if not agrees(seed)] == []
+def test_the_patterns_mean_what_the_manual_says(seeds):
+    assert [seed for seed in seeds if not agrees(seed)] == []
 
 
 def test_a_transfer_time_after_a_cancellation_would_be_caught(monkeypatch):

@@ -14,7 +14,7 @@ from tests.clauses.running import SEEDS, feign_hardship, proof_of, set_values
 from tests.run.test_groups import assert_adds_up
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum
-from tests.support.runs import PATIENCE, SMALL, one_at_a_time
+from tests.support.runs import PATIENCE, SMALL, in_batches, one_at_a_time
 
 LINE = lbbd.generate_line(40, 4, double_track=True, interval=300, seed=0)
 CLOSED = lbbd.close_resource(
@@ -54,11 +54,11 @@ def test_auto_comes_to_prices_behind_a_closure_and_certifies_them(monkeypatch, t
     assert lbbd.check_certificate(CLOSED, tmp_path / "proof").bound == result.bound
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS // 5, 40))
+@in_batches(40 * (1 + SEEDS // 400), 40)
 @pytest.mark.slow
-def test_prices_and_unpriced_trains_add_up_to_a_certified_bound(first, tmp_path):
+def test_prices_and_unpriced_trains_add_up_to_a_certified_bound(seeds, tmp_path):
     sources = []
-    for seed in range(first, first + 40):
+    for seed in seeds:
         problem, rng = disturbed_problem(seed), random.Random(seed)
         best, certificate = optimum(problem), tmp_path / str(seed)
         unpriced = set(rng.sample(range(len(problem.trains)), rng.randrange(len(problem.trains))))

@@ -8,7 +8,7 @@ import pytest
 import lbbd
 from lbbd import Fixed, GroupDecomposition, InputError
 from tests.clauses.running import SEEDS, proof_of, tiny_problem
-from tests.support.runs import SMALL, SMALL_OPTIMUM, one_at_a_time
+from tests.support.runs import SMALL, SMALL_OPTIMUM, in_batches, one_at_a_time
 from tests.support.strategies import few_schedules, keeps, random_fixed
 
 LINE = lbbd.generate_line(9, 4, seed=1)
@@ -21,10 +21,10 @@ def paid_by(problem, schedule, trains):
     )
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_any_steps_give_true_bounds_and_end_in_the_optimum(first):
-    for seed in range(first, first + 100):
+def test_any_steps_give_true_bounds_and_end_in_the_optimum(seeds):
+    for seed in seeds:
         problem, rng = tiny_problem(seed), random.Random(seed)
         if (every := few_schedules(problem)) is None:
             continue

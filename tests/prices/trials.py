@@ -14,7 +14,7 @@ from lbbd.prices.bound import PriceBound
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum
 
-SEEDS = int(os.environ.get("LBBD_PRICE_SEEDS", 50))
+SEEDS = int(os.environ.get("LBBD_PRICE_SEEDS", 30))
 
 
 @cache

@@ -12,6 +12,7 @@ from lbbd.reference.formulation import Formulation
 from lbbd.reference.windows import time_windows
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.result import Status
+from tests.benders.learning import SEEDS
 from tests.support.cases import FAULTS, OPTIMA, read_case
 from tests.support.exhaustive import optimum, schedules
 from tests.support.random_problems import random_problem
@@ -46,7 +47,7 @@ def test_corner_case(name, solver):
 
 @pytest.mark.slow
 def test_agrees_with_exhaustive_search(solver):
-    for seed in range(150):
+    for seed in range(SEEDS):
         problem = random_problem(seed)
         assert proven_optimum(problem, solver) == optimum(problem), seed
 

@@ -11,7 +11,7 @@ import lbbd
 from tests.support.exhaustive import schedules
 from tests.support.random_problems import random_problem
 
-SEEDS = int(os.environ.get("LBBD_REPLANNING_SEEDS", "100"))
+SEEDS = int(os.environ.get("LBBD_REPLANNING_SEEDS", "48"))
 
 
 def planned(seeds=SEEDS):

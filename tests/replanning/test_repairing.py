@@ -60,7 +60,7 @@ def test_an_unchanged_problem_keeps_its_plan_and_costs_no_more():
 
 def test_without_deadlines_a_delay_keeps_every_route_and_order():
     tried = 0
-    for rng, problem, plan in planned(2 * SEEDS):
+    for rng, problem, plan in planned(4 * SEEDS):
         if all(each.start_ub is None for train in problem.trains for each in train):
             everyone = range(len(problem.trains))
             delayed = lbbd.delay_train(problem, rng.choice(everyone), some_span(rng, plan))

@@ -44,7 +44,7 @@ def test_it_finds_a_schedule_if_there_is_one_and_claims_nothing_false(make):
 
 @pytest.mark.slow
 def test_the_same_on_the_milp_master(backend):
-    check_against_exhaustive_search(map(mixed_problem, range(SEEDS // 8)), method="benders", backend=backend)
+    check_against_exhaustive_search(map(mixed_problem, range(SEEDS // 4)), method="benders", backend=backend)
 
 
 def crossing(latest=None, gap=0):

@@ -12,7 +12,7 @@ from lbbd.cli import main
 from tests.clauses.running import SEEDS, feign_hardship, proof_of, tiny_problem
 from tests.support.cases import read_case
 from tests.support.exhaustive import optimum
-from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
+from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, in_batches, one_at_a_time
 from tests.support.strategies import random_strategy
 
 LINE = lbbd.generate_line(9, 4, seed=1)
@@ -38,10 +38,10 @@ def assert_adds_up(result, problem):
         ]
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_every_strategy_agrees_with_exhaustive_search_and_is_certified(first, tmp_path):
-    for seed in range(first, first + 100):
+def test_every_strategy_agrees_with_exhaustive_search_and_is_certified(seeds, tmp_path):
+    for seed in seeds:
         problem, certificate = tiny_problem(seed), tmp_path / str(seed) if seed % 3 == 0 else None
         best, strategy = optimum(problem), random_strategy(random.Random(seed), problem)
         with pytest.MonkeyPatch.context() as patch:

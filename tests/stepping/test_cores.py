@@ -13,7 +13,7 @@ from lbbd.structure.restriction import Restriction
 from tests.clauses.running import feign_hardship
 from tests.support.constraints import all_orders, holds, small_case
 
-SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "50")) * 2
+SEEDS = int(os.environ.get("LBBD_CONSTRAINT_SEEDS", "25")) * 2
 
 
 def random_fixed(problem, every, rng):

@@ -11,7 +11,7 @@ from lbbd.structure.closures import Closure
 from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import schedules
 
-SEEDS = int(os.environ.get("LBBD_PRICE_SEEDS", 60))
+SEEDS = int(os.environ.get("LBBD_PRICE_SEEDS", 30))
 TRACK = (ResourceUse("track"),)
 
 

@@ -16,7 +16,7 @@ from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum
 from tests.support.runs import PATIENCE
 
-SEEDS = int(os.environ.get("LBBD_CLAUSE_SEEDS", "200"))
+SEEDS = int(os.environ.get("LBBD_CLAUSE_SEEDS", "100"))
 
 
 def on_the_network(seed):

@@ -11,7 +11,7 @@ import lbbd
 from lbbd import Component, Event, Fixed, InputError, Operation, Problem, ResourceUse, Solution
 from lbbd.structure.restriction import Restriction
 from tests.clauses.running import SEEDS, feign_hardship, force_cubes, proof_of, tiny_problem
-from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, one_at_a_time
+from tests.support.runs import PATIENCE, SMALL, SMALL_OPTIMUM, in_batches, one_at_a_time
 from tests.support.strategies import few_schedules, keeps, random_fixed, random_strategy
 
 HEAD_ON = lbbd.read_problem(Path(__file__).parents[2] / "instances" / "head_on.json")
@@ -74,10 +74,10 @@ def check(result, seed, problem, fixed, best):
         assert keeps(problem, fixed, result.solution), f"seed {seed}"
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_a_restriction_allows_exactly_the_schedules_that_the_manual_does(first):
-    assert [seed for seed in range(first, first + 100) if not allows_what_the_manual_does(seed)] == []
+def test_a_restriction_allows_exactly_the_schedules_that_the_manual_does(seeds):
+    assert [seed for seed in seeds if not allows_what_the_manual_does(seed)] == []
 
 
 def test_an_escape_by_another_operation_would_be_caught(monkeypatch):
@@ -124,10 +124,10 @@ def test_trains_that_overlap_in_the_schedule_keep_the_order_in_which_they_entere
     assert lbbd.solve(problem, method="clauses", fixed=Fixed(overlapping, orders=[0, 1])).objective == 20
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 100))
+@in_batches(SEEDS)
 @pytest.mark.slow
-def test_clause_learning_agrees_with_exhaustive_search(first):
-    for seed, problem, fixed, best in cases(range(first, first + 100)):
+def test_clause_learning_agrees_with_exhaustive_search(seeds):
+    for seed, problem, fixed, best in cases(seeds):
         strategy = random_strategy(random.Random(seed), problem) if seed % 3 else {}
         with pytest.MonkeyPatch.context() as patch:
             if seed % 2:
@@ -145,10 +145,10 @@ def test_clause_learning_agrees_with_exhaustive_search(first):
         check(stepped.solve(fixed=fixed), seed, problem, fixed, best)
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS // 2, 50))
+@in_batches(SEEDS // 2)
 @pytest.mark.slow
-def test_the_milp_master_agrees_with_exhaustive_search(first, backend):
-    for seed, problem, fixed, best in cases(range(first, first + 50)):
+def test_the_milp_master_agrees_with_exhaustive_search(seeds, backend):
+    for seed, problem, fixed, best in cases(seeds):
         settings = lbbd.Settings(groups=("auto", "on")[seed % 2])
         options = {"backend": backend, "settings": settings, "time_limit": PATIENCE}
         check(lbbd.solve(problem, method="benders", fixed=fixed, **options), seed, problem, fixed, best)

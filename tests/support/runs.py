@@ -1,5 +1,7 @@
 """What the tests of whole runs share."""
 
+import pytest
+
 from lbbd import Event, Settings, Solution, generate_line, verify
 
 PATIENCE = 120
@@ -11,6 +13,12 @@ SMALL_OPTIMUM = 1581
 # With the weakest cuts a proof is out of reach, yet the master fits the smallest Gurobi licence.
 ENDLESS = generate_line(7, 3, interval=200, seed=0)
 WEAK = Settings(cost_cuts="no_good", single_precedence_rows=False)
+
+
+def in_batches(count, size=50):
+    """Give a test its ``seeds`` in batches, so that the cores can share a long run."""
+    batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
+    return pytest.mark.parametrize("seeds", batches, ids=str)
 
 
 def one_at_a_time(problem):

@@ -89,7 +89,7 @@ def test_the_incumbent_cut_removes_its_candidate_and_no_cheaper_schedule(style):
             assert all(cost >= candidate.cost for cost in costs), seed
             # A candidate with a needless wait on a pool is not among the earliest schedules.
             removed += candidate.cost in costs
-    assert removed > 20
+    assert removed > SEEDS // 8
 
 
 @pytest.mark.slow

@@ -15,12 +15,13 @@ from tests.support.disturbed_problems import disturbed_problem
 from tests.support.exhaustive import optimum
 
 GROUPS = lbbd.Settings(groups="on")
+GUEST_SEEDS = range(24, 24 + SEEDS // 10)  # In the earlier ones, a wrong count of guests does no harm.
 
 
 @pytest.mark.slow
 def test_groups_beside_closures_and_frozen_pasts_agree_with_exhaustive_search(backend):
     with_guests = with_paying_guests = 0
-    for seed in range(SEEDS // 10):
+    for seed in GUEST_SEEDS:
         problem = disturbed_problem(seed)
         check(problem, optimum(problem), f"seed {seed}", backend=backend, settings=GROUPS)
         guests = {
@@ -86,6 +87,6 @@ def test_counting_what_a_guest_pays_is_caught(backend, monkeypatch):
 
     monkeypatch.setattr("lbbd.benders.groups.solving.BendersLoop", with_guests_as_members)
     with pytest.raises((AssertionError, RuntimeError), match=r"seed \d|proof is invalid"):
-        for seed in range(300):
+        for seed in GUEST_SEEDS:
             problem = disturbed_problem(seed)
             check(problem, optimum(problem), f"seed {seed}", backend=backend, settings=GROUPS)

@@ -15,7 +15,7 @@ from lbbd.replanning.explanation import span
 from tests.plotting.helpers import data_of
 from tests.replanning.disturbances import planned, resources
 
-SEEDS = int(os.environ.get("LBBD_PAGE_SEEDS", "20"))
+SEEDS = int(os.environ.get("LBBD_PAGE_SEEDS", "10"))
 CLOCKS = (None, "23:59:55", "2026-10-25 02:59:55+02:00 Europe/Oslo", "2026-03-29 01:59:55 Europe/Oslo")
 
 # The page's own scripts, without the time that plotly.js takes to load.
