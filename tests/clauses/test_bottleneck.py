@@ -9,36 +9,59 @@ from lbbd import Component, Operation, ResourceUse
 from lbbd.clauses.solver import ClauseSolver
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.tasks import Task
+from tests.certificate.forgeries import HEADER, check
 from tests.clauses.running import SEEDS, feign_hardship
 from tests.support.constraints import small_case
+from tests.support.exhaustive import optimum, schedules
 from tests.support.runs import PATIENCE
 
 
-def bound_of_the_task(problem, start):
+def run_the_task(problem, start, *, after=0, **options):
+    """The direct tree goes first, for so much work."""
     incumbent = Incumbent(problem, PATIENCE)
     incumbent.offer(start.events)
-    solver = ClauseSolver(incumbent)
+    solver = ClauseSolver(incumbent, **options)
+    while solver.work < after:
+        solver.step()
     while Task.BOTTLENECK in solver.task_state().ready and not incumbent.should_stop():
         solver.step({Task.BOTTLENECK: 1})
-    return incumbent
+    return incumbent, solver
+
+
+def with_a_last_train(problem, rng):
+    """Only this train pays, for the time from which it can keep some resources for good."""
+    names = {use.resource for train in problem.trains for each in train for use in each.resources}
+    names -= {use.resource for train in problem.trains for use in train[-1].resources}
+    kept = tuple(ResourceUse(name) for name in sorted(names) if rng.random() < 0.7)
+    train = Operation(successors=(1,)), Operation(resources=kept)
+    cost = Component(train=len(problem.trains), operation=1, coeff=rng.choice([1, 3, 10**4]))
+    return lbbd.Problem((*problem.trains, train), (cost,))
 
 
 @pytest.mark.slow
-def test_it_never_passes_the_optimum_of_exhaustive_search():
+def test_it_never_passes_the_optimum_of_exhaustive_search_and_is_certified(tmp_path):
     exact = 0
     for seed in range(SEEDS):
-        problem, every = small_case(seed)
+        problem, text = small_case(seed)[0], []
+        if seed % 3:
+            problem = with_a_last_train(problem, random.Random(seed))
+        best, start = optimum(problem), next(schedules(problem))
         with pytest.MonkeyPatch.context() as patch:
             if seed % 2:
                 feign_hardship(patch, seed)
-            incumbent = bound_of_the_task(problem, every[-1])
-        assert incumbent.bound <= every[0].objective_value <= incumbent.cost, f"seed {seed}"
+            incumbent, solver = run_the_task(problem, start, write=text.append if seed % 4 < 2 else None)
+        assert incumbent.bound <= best <= incumbent.cost, f"seed {seed}"
         exact += 0 < incumbent.bound == incumbent.cost
+        if text:
+            bound, costs = solver.end_certificate()
+            lines = [HEADER, *b"".join(text).decode().splitlines(), " ".join(map(str, ["b", bound, *costs]))]
+            assert check(problem, lines, tmp_path / "proof").bound == bound, f"seed {seed}"
     assert exact > SEEDS // 10
 
 
-def test_a_makespan_is_at_least_the_load_of_the_busiest_machine():
-    rng, jobs, machines = random.Random(0), 20, 4
+@pytest.mark.parametrize(("seed", "after"), [(0, 0), (6, 4_000_000), (9, 3_000_000)])
+def test_a_makespan_is_at_least_the_load_of_the_busiest_machine(seed, after):
+    rng, jobs, machines = random.Random(seed), 30, 10
     tokens, trains, loads = [ResourceUse(f"job {job}") for job in range(jobs)], [], [0] * machines
     for token in tokens:
         train = [Operation(successors=(1,), start_ub=0, resources=(token,))]
@@ -50,4 +73,4 @@ def test_a_makespan_is_at_least_the_load_of_the_busiest_machine():
     trains.append((Operation(successors=(1,), start_ub=0), Operation(resources=tuple(tokens))))
     problem = lbbd.Problem(tuple(trains), (Component(train=jobs, operation=1, coeff=1),))
     start = lbbd.solve(problem, method="search", iterations=50, threads=1).solution
-    assert bound_of_the_task(problem, start).bound >= max(loads)
+    assert run_the_task(problem, start, after=after)[0].bound >= max(loads)
