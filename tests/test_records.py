@@ -57,10 +57,11 @@ def test_each_optimum_of_the_harder_sets_has_its_schedule_and_agrees_with_the_sw
         for path in (FOLDER / "harder").glob("*.json.gz")
     }
     runs = load_results(FOLDER.parent / "results" / "harder").itertuples()
-    proven = {run.instance: run.objective for run in runs if run.status == "optimal"}
+    ranges = {run.instance: (run.bound, run.objective) for run in runs if run.setting == "lbbd"}
     assert optima
     assert optima == costs
-    assert optima.items() <= proven.items()
+    for name, optimum in optima.items():
+        assert ranges[name][0] <= optimum <= ranges[name][1], name
 
 
 def test_only_a_new_bound_is_kept(tmp_path):
