@@ -3,6 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
+from dateutil.tz import gettz
 
 from lbbd.model import InputError
 from lbbd.model.clock import read_span, read_time, time_format
@@ -24,7 +25,8 @@ SPRING, AUTUMN = "2026-03-29 01:30 Europe/Oslo", "2026-10-25 01:30 Europe/Oslo"
         (SPRING, 3600, "2026-03-29 03:30:00"),
         ("2026-03-29T01:30+01:00[Europe/Oslo]", 3600, "2026-03-29 03:30:00"),
         (datetime(2026, 3, 29, 1, 30, tzinfo=OSLO), 3600, "2026-03-29 03:30:00"),
-        (pd.Timestamp("2026-03-29 01:30", tz="dateutil/Europe/Oslo"), 3600, "2026-03-29 03:30:00"),
+        (datetime(2026, 3, 29, 1, 30, tzinfo=gettz("Europe/Oslo")), 3600, "2026-03-29 03:30:00"),
+        (pd.Timestamp("2026-03-29 01:30", tz="Europe/Oslo"), 3600, "2026-03-29 03:30:00"),
         ("2026-03-29 01:30+01:00", 3600, "2026-03-29 02:30:00"),
         (AUTUMN, 3600, "2026-10-25 02:30:00+02:00"),
         (AUTUMN, 7200, "2026-10-25 02:30:00+01:00"),
