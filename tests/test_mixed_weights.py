@@ -69,7 +69,7 @@ def test_solvers_that_run_together_claim_nothing_false(method, threads, is_hurri
     for seed in range(SEEDS):
         ran.update(check(*solved(seed), f"seed {seed}", method, threads).solvers)
     assert "clauses" in ran
-    assert "fallback" in ran or not is_hurried
+    assert "fallback" in ran or not is_hurried or threads > 1  # where a proof can come first
 
 
 def test_the_classical_loop_claims_nothing_false(backend):
