@@ -10,9 +10,9 @@ LICENSED_GUROBI ?= 13.0.0
 
 SITE ?= build/site
 
-# The tests start hundreds of processes. Compiling the kernels and the bytecode first keeps each from doing it.
+# The tests start hundreds of processes, which must share their bytecode and their kernels.
+unexport PYTHONDONTWRITEBYTECODE
 define run_tests
-$(1)/bin/python -m compileall -q lbbd
 $(1)/bin/lbbd compile
 $(1)/bin/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(2) $(TESTS)
 endef
@@ -61,7 +61,7 @@ $(VENV)/.installed: pyproject.toml $(VENV)/.created
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml $(VENV)/.created
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-docs: pyproject.toml $(VENV)/.created

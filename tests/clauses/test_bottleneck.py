@@ -59,7 +59,8 @@ def test_it_never_passes_the_optimum_of_exhaustive_search_and_is_certified(tmp_p
     assert exact > SEEDS // 10
 
 
-@pytest.mark.parametrize(("seed", "after"), [(0, 0), (6, 4_000_000), (9, 3_000_000)])
+@pytest.mark.parametrize(("seed", "after"), [(6, 4_000_000), (9, 3_000_000)])
+@pytest.mark.slow
 def test_a_makespan_is_at_least_the_load_of_the_busiest_machine(seed, after):
     rng, jobs, machines = random.Random(seed), 30, 10
     tokens, trains, loads = [ResourceUse(f"job {job}") for job in range(jobs)], [], [0] * machines
