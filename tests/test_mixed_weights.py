@@ -68,8 +68,9 @@ def test_solvers_that_run_together_claim_nothing_false(method, threads, is_hurri
     ran = set()
     for seed in range(SEEDS):
         ran.update(check(*solved(seed), f"seed {seed}", method, threads).solvers)
-    assert "clauses" in ran
-    assert "fallback" in ran or not is_hurried or threads > 1  # where a proof can come first
+    if threads == 1:  # On more, a proof can come before another thread has begun.
+        assert "clauses" in ran
+        assert "fallback" in ran or not is_hurried
 
 
 def test_the_classical_loop_claims_nothing_false(backend):
