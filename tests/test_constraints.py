@@ -111,6 +111,7 @@ def test_so_do_all_solvers_together(threads, monkeypatch):
     for seed in range(min(SEEDS, 2000) // 2):
         method = ["benders", "clauses", "prices", "search"] if seed % 2 else "auto"
         ran |= check(seed, method=method, threads=threads).statistics.solver_seconds.keys()
+    assert "clauses" in ran
     if threads == 1:  # On more, a proof can come before another thread has begun.
         assert ran >= {"benders", "clauses", "search"}
 

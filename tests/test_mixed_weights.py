@@ -68,8 +68,8 @@ def test_solvers_that_run_together_claim_nothing_false(method, threads, is_hurri
     ran = set()
     for seed in range(SEEDS):
         ran.update(check(*solved(seed), f"seed {seed}", method, threads).solvers)
+    assert "clauses" in ran
     if threads == 1:  # On more, a proof can come before another thread has begun.
-        assert "clauses" in ran
         assert "fallback" in ran or not is_hurried
 
 

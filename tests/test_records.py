@@ -62,6 +62,8 @@ def test_each_optimum_of_the_harder_sets_has_its_schedule_and_agrees_with_the_sw
     assert optima == costs
     for name, optimum in optima.items():
         assert ranges[name][0] <= optimum <= ranges[name][1], name
+    unproven = {name for name in optima if ranges[name][0] < ranges[name][1]}
+    assert unproven <= {"ddd_stationA11_steps180"}  # whose proof takes longer than the sweep allows
 
 
 def test_only_a_new_bound_is_kept(tmp_path):

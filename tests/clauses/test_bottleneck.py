@@ -7,9 +7,9 @@ import pytest
 import lbbd
 from lbbd import Component, Operation, ResourceUse
 from lbbd.clauses.solver import ClauseSolver
+from lbbd.portfolio.certificate_file import CertificateFile
 from lbbd.run.incumbent import Incumbent
 from lbbd.run.tasks import Task
-from tests.certificate.forgeries import HEADER, check
 from tests.clauses.running import SEEDS, feign_hardship
 from tests.support.constraints import small_case
 from tests.support.exhaustive import optimum, schedules
@@ -42,27 +42,31 @@ def with_a_last_train(problem, rng):
 def test_it_never_passes_the_optimum_of_exhaustive_search_and_is_certified(tmp_path):
     exact = 0
     for seed in range(SEEDS):
-        problem, text = small_case(seed)[0], []
+        problem, every = small_case(seed)
+        best, start = every[0].objective_value, every[-1]
         if seed % 3:
             problem = with_a_last_train(problem, random.Random(seed))
-        best, start = optimum(problem), next(schedules(problem))
+            best, start = optimum(problem), next(schedules(problem))
+        file = CertificateFile(tmp_path / "proof") if seed % 4 < 2 else None
         with pytest.MonkeyPatch.context() as patch:
             if seed % 2:
                 feign_hardship(patch, seed)
-            incumbent, solver = run_the_task(problem, start, write=text.append if seed % 4 < 2 else None)
+            incumbent, solver = run_the_task(problem, start, write=file.write if file else None)
         assert incumbent.bound <= best <= incumbent.cost, f"seed {seed}"
         exact += 0 < incumbent.bound == incumbent.cost
-        if text:
+        if file:
             bound, costs = solver.end_certificate()
-            lines = [HEADER, *b"".join(text).decode().splitlines(), " ".join(map(str, ["b", bound, *costs]))]
-            assert check(problem, lines, tmp_path / "proof").bound == bound, f"seed {seed}"
+            file.conclude(bound, costs)
+            assert lbbd.check_certificate(problem, tmp_path / "proof").bound == bound, f"seed {seed}"
     assert exact > SEEDS // 10
 
 
-@pytest.mark.parametrize(("seed", "after"), [(6, 4_000_000), (9, 3_000_000)])
+@pytest.mark.parametrize(
+    ("seed", "jobs", "machines", "after"), [(0, 20, 4, 0), (6, 30, 10, 4_000_000), (9, 30, 10, 3_000_000)]
+)
 @pytest.mark.slow
-def test_a_makespan_is_at_least_the_load_of_the_busiest_machine(seed, after):
-    rng, jobs, machines = random.Random(seed), 30, 10
+def test_a_makespan_is_at_least_the_load_of_the_busiest_machine(seed, jobs, machines, after):
+    rng = random.Random(seed)
     tokens, trains, loads = [ResourceUse(f"job {job}") for job in range(jobs)], [], [0] * machines
     for token in tokens:
         train = [Operation(successors=(1,), start_ub=0, resources=(token,))]

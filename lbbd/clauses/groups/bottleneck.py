@@ -33,7 +33,7 @@ def bound_bottleneck(
     while not whole.is_solved:
         before = whole.bound
         for _ in minimise(master, forest.plans, whole, whole.work + TUNING.work_for_a_bottleneck):
-            if is_makespan:  # Its bound comes from overloads, so the looks for them must not pause.
+            if is_makespan:  # Its bound comes from overloads, so no pause outlasts a stretch.
                 master.state.resources.array["skips"] = 0
             prove([whole])
             yield
