@@ -17,16 +17,20 @@ $(1)/bin/lbbd compile
 $(1)/bin/pytest --numprocesses auto --maxprocesses 8 --dist worksteal $(2) $(TESTS)
 endef
 
-.PHONY: demo test pytest test-quick test-lowest lint format docs
+.PHONY: demo test checked-kernels pytest test-quick test-lowest lint format docs
 
 # The example needs no kernels, but the next solve will.
 demo: $(VENV)/.installed
 	$(BIN)/lbbd solve instances/example.json
 	$(BIN)/lbbd compile
 
-# The linters use the time in which the tests wait.
-test: $(VENV)/.installed-dev
-	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+# Side by side, so that no core idles while pip installs the tools or a test waits.
+test: $(VENV)/.installed
+	@$(MAKE) --no-print-directory --jobs 3 $(if $(TESTS),,checked-kernels) lint pytest
+
+# Only a head start for tests/clauses/test_room.py, which reports it if they do not compile.
+checked-kernels: $(VENV)/.installed
+	@NUMBA_BOUNDSCHECK=1 $(BIN)/python -c 'from lbbd.kernels.compilation import Kernels; Kernels("lbbd.clauses").load()'
 
 pytest: $(VENV)/.installed-dev
 	$(call run_tests,$(VENV))

@@ -369,6 +369,7 @@ def test_two_solves_in_two_threads_both_come_out_right(method, backend):
 @pytest.mark.parametrize("backend", ["auto", "scip"])
 @pytest.mark.slow
 def test_nothing_holds_on_to_a_finished_solve(method, backend):
+    gc.freeze()  # so that the collections below pass over what earlier tests have loaded
     problem = lbbd.generate_line(3, 3)
     reference = weakref.ref(problem)
     lbbd.solve(problem, method=method, backend=backend, iterations=10 if method == "search" else None)

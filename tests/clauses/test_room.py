@@ -16,8 +16,11 @@ MEDIUM_PROBLEMS = """if True:
     import sys, lbbd
     from lbbd.clauses.solver import ClauseSolver
     from tests.clauses.running import step
+    from lbbd.kernels.compilation import Kernels
     from lbbd.run.incumbent import Incumbent
 
+    kernels = Kernels("lbbd.clauses")
+    assert kernels.load(), kernels.failure  # This waits for the compiler that `make test` has started.
     lines = [lbbd.generate_line(14, 6, interval=200, seed=1), lbbd.generate_line(30, 8, double_track=True)]
     lines.append(lbbd.close_resource(lbbd.generate_line(12, 5), "S1-S2", 600, 5000))
     for problem in lines:

@@ -33,12 +33,16 @@ def test_groups_that_keep_running_out_of_budget_come_to_the_optimum(seed, backen
     assert (plain.status, grouped.status, grouped.objective) == ("optimal", "optimal", plain.objective)
 
 
+@pytest.fixture(scope="module")
+def best():
+    return lbbd.solve(SMALL, method="benders", backend="scip").solution
+
+
 @pytest.mark.parametrize("groups", ["on", "off"])
 @pytest.mark.parametrize("moment", [1, 4, 15])
 @pytest.mark.parametrize("news", ["bound", "schedule"])
 @pytest.mark.slow
-def test_another_solver_may_bring_news_in_any_pause(groups, moment, news, backend):
-    best = lbbd.solve(SMALL, method="benders", backend="scip").solution
+def test_another_solver_may_bring_news_in_any_pause(groups, moment, news, backend, best):
     incumbent, solver, work = Incumbent(SMALL), open_backend(backend), []
 
     def pause(so_far):
