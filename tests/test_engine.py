@@ -9,6 +9,7 @@ from lbbd.engine import Engine
 from lbbd.kernels.compilation import compile_kernels
 from lbbd.run.options import Options
 from tests.support.runs import PATIENCE
+from tests.support.variants import variant
 
 LINE = lbbd.generate_line(6, 4, seed=2)
 
@@ -22,7 +23,9 @@ class AtEachNews(lbbd.Observer):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("method", ["auto", "clauses", "benders", ["benders", "search"], "milp"], ids=str)
+@pytest.mark.parametrize(
+    "method", ["auto", "clauses", "benders", variant(["benders", "search"]), "milp"], ids=str
+)
 @pytest.mark.slow
 def test_calls_that_are_cut_short_come_to_the_optimum(method, threads):
     compile_kernels()

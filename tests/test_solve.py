@@ -18,6 +18,7 @@ from lbbd.backends import open_backend
 from lbbd.kernels.compilation import Kernels
 from tests.support.cases import read_case
 from tests.support.runs import ENDLESS, PATIENCE, SMALL, SMALL_OPTIMUM, WEAK, one_at_a_time
+from tests.support.variants import variant
 
 METHODS = ["auto", "benders", "clauses", "search", "milp"]
 HOOKS = ["on_candidate", "on_schedule", "on_bound"]
@@ -316,7 +317,7 @@ def test_a_limit_on_iterations_repeats_exactly(method, backend):
     assert run() == first
 
 
-@pytest.mark.parametrize("method", ["auto", ["benders", "clauses", "search"]], ids=str)
+@pytest.mark.parametrize("method", [["benders", "clauses", "search"], variant("auto")], ids=str)
 @pytest.mark.slow
 def test_with_clause_learning_a_limit_on_iterations_repeats_too(method):
     problem = lbbd.generate_line(20, 6, interval=300, seed=1)

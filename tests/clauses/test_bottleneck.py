@@ -14,6 +14,7 @@ from tests.clauses.running import SEEDS, feign_hardship
 from tests.support.constraints import small_case
 from tests.support.exhaustive import optimum, schedules
 from tests.support.runs import PATIENCE
+from tests.support.variants import variant
 
 
 def run_the_task(problem, start, *, after=0, **options):
@@ -62,7 +63,8 @@ def test_it_never_passes_the_optimum_of_exhaustive_search_and_is_certified(tmp_p
 
 
 @pytest.mark.parametrize(
-    ("seed", "jobs", "machines", "after"), [(0, 20, 4, 0), (6, 30, 10, 4_000_000), (9, 30, 10, 3_000_000)]
+    ("seed", "jobs", "machines", "after"),
+    [(0, 20, 4, 0), (6, 30, 10, 4_000_000), variant(9, 30, 10, 3_000_000)],
 )
 @pytest.mark.slow
 def test_a_makespan_is_at_least_the_load_of_the_busiest_machine(seed, jobs, machines, after):

@@ -15,6 +15,7 @@ import pytest
 import lbbd
 from lbbd.cli import main
 from tests.support.runs import ENDLESS, PATIENCE, WEAK, one_at_a_time
+from tests.support.variants import variant
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -87,7 +88,13 @@ def end(process, name):
 
 # All three signals reach one handler, but a backend may set its own for SIGINT.
 @pytest.mark.parametrize(
-    ("part", "name"), [*((part, "SIGINT") for part in PARTS), ("scip", "SIGTERM"), ("gurobi", "SIGHUP")]
+    ("part", "name"),
+    [
+        *((part, "SIGINT") for part in PARTS),
+        ("scip", "SIGTERM"),
+        *(variant(part, "SIGTERM") for part in ("search", "gurobi")),
+        *(variant(part, "SIGHUP") for part in PARTS),
+    ],
 )
 @pytest.mark.slow
 def test_a_signal_ends_the_run_with_the_best_schedule(start, part, name, tmp_path):
@@ -138,7 +145,7 @@ def test_the_next_solve_removes_the_unfinished_certificate_of_a_killed_one(start
     assert not list(tmp_path.glob(".*"))
 
 
-@pytest.mark.parametrize("part", PARTS)
+@pytest.mark.parametrize("part", ["scip", variant("gurobi"), variant("search")])
 @pytest.mark.slow
 def test_sigkill_leaves_a_complete_schedule(start, part):
     process = start(*PARTS[part])
@@ -149,7 +156,7 @@ def test_sigkill_leaves_a_complete_schedule(start, part):
     assert written_cost() <= first
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGINT", variant("SIGTERM"), variant("SIGHUP")])
 @pytest.mark.slow
 def test_a_signal_while_compiling_leaves_the_compiler_to_finish(start, name, compilers):
     lbbd.write_solution(one_at_a_time(ENDLESS), "poor.json")

@@ -11,6 +11,7 @@ import pytest
 
 from lbbd.kernels import cache
 from lbbd.kernels.compilation import all_kernels
+from tests.support.variants import variant
 
 FOLDER = "print(kernels.folder)"
 COMPILE = "from lbbd.cli import main; print(main(['compile']))"
@@ -158,7 +159,7 @@ def test_a_file_that_is_lost_or_damaged_is_compiled_again_in_the_background(site
     assert "saved" not in log
 
 
-@pytest.mark.parametrize("has_ended", [True, False], ids=["after compiling", "while compiling"])
+@pytest.mark.parametrize("has_ended", [True, variant(False)], ids=["after compiling", "while compiling"])
 @pytest.mark.slow
 def test_the_command_mends_what_a_power_cut_has_damaged(has_ended, site):
     folder = Path(site.run(f"wait(); {FOLDER}"))

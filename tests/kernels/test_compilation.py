@@ -9,6 +9,7 @@ import pytest
 
 from lbbd.kernels import compiler
 from tests.support.runs import PATIENCE
+from tests.support.variants import variant
 
 COMPILE = "from lbbd.cli import main; print(main(['compile']))"
 FAILURE = "wait(); print(kernels.load(), kernels.failure)"
@@ -127,7 +128,7 @@ def without_locks(site, error):
     """)
 
 
-@pytest.mark.parametrize("error", ["ENOSYS", "ENOLCK"])
+@pytest.mark.parametrize("error", ["ENOSYS", variant("ENOLCK")])
 @pytest.mark.slow
 def test_a_disk_without_locks_still_gets_its_kernels(error, site):
     without_locks(site, error)

@@ -8,6 +8,7 @@ from lbbd.structure.closures import closures
 from tests.plotting.diagram import browser as chromium
 from tests.plotting.helpers import data_of, long_names
 from tests.replanning.disturbances import planned, single_track
+from tests.support.variants import variant
 
 EAST, WEST = "</script><script>alert(1)</script>", '<b>west</b> &amp; "co" <!--'
 
@@ -20,7 +21,7 @@ def disrupted():
     return problem, lbbd.repair(problem, plan), plan
 
 
-@pytest.mark.parametrize("width", [1500, 500])
+@pytest.mark.parametrize("width", [1500, variant(500)])
 @pytest.mark.slow
 def test_a_user_zooms_hovers_selects_and_compares(browser, disrupted, tmp_path, width):
     problem, repaired, plan = disrupted
@@ -123,7 +124,7 @@ def test_a_closure_is_found_beside_a_waiting_train(browser, disrupted, tmp_path)
     assert browser.tooltip_at(250, siding)[1] == "on siding"
 
 
-@pytest.mark.parametrize("width", [500, 683, 1366])
+@pytest.mark.parametrize("width", [500, variant(683), variant(1366)])
 @pytest.mark.slow
 def test_long_names_can_be_read(browser, tmp_path, width):
     data = opened(browser, tmp_path, *long_names(), width, clock="2026-12-31 23:00")
