@@ -9,5 +9,5 @@ _ON_REQUEST = pytest.mark.skipif(
 )
 
 
-def variant(*values, **options):
-    return pytest.param(*values, marks=_ON_REQUEST, **options)
+def variant(*values):
+    return pytest.param(*values, marks=_ON_REQUEST)
